@@ -1,0 +1,50 @@
+// Bundles src/ into dist/. Each src/*.ts is an entry point; shared code goes into chunks, so that
+// all entry points see the same classes and an import opens few files.
+import { build } from 'esbuild';
+import { chmodSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const common = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  logLevel: 'warning',
+  define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
+};
+
+mkdirSync('dist', { recursive: true });
+for (const file of readdirSync('dist').filter((name) => name !== 'types')) rmSync(`dist/${file}`);
+
+await build({
+  ...common,
+  entryPoints: readdirSync('src')
+    .filter((file) => /(?<!\.d)\.ts$/.test(file))
+    .map((file) => `src/${file}`),
+  format: 'esm',
+  splitting: true,
+  outdir: 'dist',
+});
+chmodSync('dist/cli.js', 0o755);
+
+// Node before 20.19 cannot require an ES module. It gets one CommonJS bundle whose entry points
+// load lazily, and a stub for each.
+const required = Object.values(manifest.exports)
+  .map((target) => target.require?.match(/(\w+)\.cjs$/)[1])
+  .filter(Boolean);
+await build({
+  ...common,
+  stdin: {
+    contents: required.map((name) => `exports.${name} = () => require('./${name}.ts');`).join('\n'),
+    resolveDir: 'src',
+  },
+  format: 'cjs',
+  outfile: 'dist/common.cjs',
+  define: { ...common.define, 'import.meta.url': 'moduleUrl' },
+  banner: {
+    js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename).href;",
+  },
+});
+for (const name of required) {
+  writeFileSync(`dist/${name}.cjs`, `module.exports = require('./common.cjs').${name}();\n`);
+}

@@ -1,0 +1,153 @@
+// Sparse LU on UMFPACK. Its 64-bit interface is used, as the 32-bit one stops at 2 GB of factors.
+#pragma once
+
+#include <umfpack.h>
+
+#include <array>
+
+#include "kernels/sparse_factor.h"
+
+namespace resolvent {
+
+using Long = SuiteSparse_long;
+using Control = std::array<double, UMFPACK_CONTROL>;
+
+inline Control umfpackControl() {
+  Control control;
+  umfpack_dl_defaults(control.data());
+  control[UMFPACK_IRSTEP] = 0;
+  // Minimum degree, and nested dissection too where that leaves much fill.
+  control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
+  return control;
+}
+
+inline void checkUmfpack(Long status) {
+  if (status == UMFPACK_ERROR_out_of_memory) throw std::bad_alloc();
+  if (status < 0) {
+    throw Failure("INVALID_ARGUMENT", "UMFPACK failed with status " + std::to_string(status) + ".");
+  }
+}
+
+template <class T>
+const double* numbersOf(const T* values) {
+  // UMFPACK takes a null pointer as a missing argument, even for a matrix with no entries.
+  static const double none[2] = {};
+  return values ? reinterpret_cast<const double*>(values) : none;
+}
+
+template <class T>
+struct LuAnalysis : Resource {
+  explicit LuAnalysis(Sparse<T> a)
+      : pattern(a),
+        starts(a.columnStart.begin(), a.columnStart.end()),
+        rows(a.rowIndex.begin(), a.rowIndex.end()) {
+    rows.push_back(0);
+    const Control control = umfpackControl();
+    double info[UMFPACK_INFO];
+    const double* values = numbersOf(a.values.data);
+    std::lock_guard lock(orderingMutex);
+    checkUmfpack(isComplex<T>
+                     ? umfpack_zl_symbolic(a.rows, a.rows, starts.data(), rows.data(), values,
+                                           nullptr, &symbolic, control.data(), info)
+                     : umfpack_dl_symbolic(a.rows, a.rows, starts.data(), rows.data(), values,
+                                           &symbolic, control.data(), info));
+    size = static_cast<size_t>(info[UMFPACK_SYMBOLIC_SIZE] * info[UMFPACK_SIZE_OF_UNIT]);
+    // Only the symmetric strategy has a tight estimate; the other's can be many times too high.
+    if (info[UMFPACK_STRATEGY_USED] == UMFPACK_STRATEGY_SYMMETRIC) {
+      factorBytes = std::max(0.0, info[UMFPACK_SYMMETRIC_LUNZ]) * sizeof(T);
+    }
+  }
+  ~LuAnalysis() override {
+    isComplex<T> ? umfpack_zl_free_symbolic(&symbolic) : umfpack_dl_free_symbolic(&symbolic);
+  }
+  size_t bytes() const override { return size + 3 * pattern.bytes(); }
+
+  Pattern pattern;
+  std::vector<Long> starts, rows;
+  void* symbolic = nullptr;
+  size_t size = 0;
+  double factorBytes = 0;
+};
+
+template <class T>
+class SparseLu : public SparseFactor<T> {
+ public:
+  // `strict` asks for true partial pivoting, at the price of more fill.
+  SparseLu(const LuAnalysis<T>& analysis, const T* entries, bool strict) {
+    this->order = analysis.pattern.order;
+    if (strict) control_[UMFPACK_PIVOT_TOLERANCE] = control_[UMFPACK_SYM_PIVOT_TOLERANCE] = 1;
+    double info[UMFPACK_INFO];
+    const Long *starts = analysis.starts.data(), *rows = analysis.rows.data();
+    const double* values = numbersOf(entries);
+    const Long status = isComplex<T>
+                            ? umfpack_zl_numeric(starts, rows, values, nullptr, analysis.symbolic,
+                                                 &numeric_, control_.data(), info)
+                            : umfpack_dl_numeric(starts, rows, values, analysis.symbolic, &numeric_,
+                                                 control_.data(), info);
+    checkUmfpack(status);
+    size_ = static_cast<size_t>(info[UMFPACK_NUMERIC_SIZE] * info[UMFPACK_SIZE_OF_UNIT]);
+    this->pivotRatio = status == UMFPACK_OK && info[UMFPACK_RCOND] > 0 ? info[UMFPACK_RCOND] : 0;
+  }
+  ~SparseLu() override {
+    isComplex<T> ? umfpack_zl_free_numeric(&numeric_) : umfpack_dl_free_numeric(&numeric_);
+  }
+  size_t bytes() const override { return size_; }
+
+  void solve(char op, const T* b, T* x) const override {
+    const int system = op == 'N' ? UMFPACK_A : op == 'T' ? UMFPACK_Aat : UMFPACK_At;
+    double* result = reinterpret_cast<double*>(x);
+    checkUmfpack(isComplex<T>
+                     ? umfpack_zl_solve(system, nullptr, nullptr, nullptr, nullptr, result, nullptr,
+                                        numbersOf(b), nullptr, numeric_, control_.data(), nullptr)
+                     : umfpack_dl_solve(system, nullptr, nullptr, nullptr, result, numbersOf(b),
+                                        numeric_, control_.data(), nullptr));
+  }
+
+  Complex logDeterminant() const override {
+    double mantissa[2] = {}, exponent = 0;
+    checkUmfpack(isComplex<T>
+                     ? umfpack_zl_get_determinant(mantissa, nullptr, &exponent, numeric_, nullptr)
+                     : umfpack_dl_get_determinant(mantissa, &exponent, numeric_, nullptr));
+    return std::log(Complex(mantissa[0], mantissa[1])) + exponent * std::log(10.0);
+  }
+
+ private:
+  Control control_ = umfpackControl();
+  void* numeric_ = nullptr;
+  size_t size_ = 0;
+};
+
+template <class T>
+std::unique_ptr<Resource> sparseLuAnalyze(Sparse<T> a) {
+  return std::make_unique<LuAnalysis<T>>(a);
+}
+
+template <class T>
+double sparseLuBytes(const LuAnalysis<T>& analysis) {
+  return analysis.factorBytes;
+}
+
+template <class T>
+std::unique_ptr<Resource> sparseLuFactor(const LuAnalysis<T>& analysis, Sparse<T> a, bool strict) {
+  analysis.pattern.requireMatch(a);
+  BlasLease lease(a.rows > 5000 ? kInfinity : 0);
+  return std::make_unique<SparseLu<T>>(analysis, a.values.data, strict);
+}
+
+// As solveEachDense, where column j of `values` holds the entries of a matrix with the pattern.
+inline void solveEachSparse(const LuAnalysis<Complex>& analysis, Dense<Complex> values,
+                            Dense<Complex> b, Dense<Complex> solutions) {
+  require(static_cast<size_t>(values.rows) == analysis.pattern.rowIndex.size() &&
+              b.rows == analysis.pattern.order && static_cast<size_t>(solutions.rows) == b.size() &&
+              solutions.cols == values.cols,
+          "The shapes of a batch of systems do not agree.");
+  requireFinite(values);
+  parallelFor(values.cols, [&](size_t j) {
+    const SparseLu<Complex> lu(analysis, values.column(j), false);
+    const Dense<Complex> x{solutions.column(j), b.rows, b.cols};
+    if (lu.pivotRatio == 0) return void(std::fill_n(x.data, x.size(), Complex(NAN)));
+    for (int k = 0; k < b.cols; ++k) lu.solve('N', b.column(k), x.column(k));
+  });
+}
+
+}  // namespace resolvent
