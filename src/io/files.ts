@@ -1,0 +1,139 @@
+// Reading a file in chunks, through gzip if need be, and writing one atomically.
+import {
+  closeSync,
+  fsyncSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { Gunzip } from 'fflate';
+import { ParseError, ResolventError } from '../core/errors.js';
+import { memoryLimit } from '../core/memory.js';
+
+const CHUNK = 2 ** 18;
+
+export function formatError(path: string, cause: string, line?: number): ParseError {
+  return new ParseError('FILE_FORMAT', `${path}${line ? `, line ${line}` : ''}: ${cause}`, {
+    line,
+  });
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  ENOSPC: 'the disk is full',
+};
+
+/** Runs a file operation, and turns the system's error into one that names the file and cause. */
+export function accessing<T>(verb: string, path: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    if (error instanceof ResolventError) throw error;
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new ResolventError('FILE_ACCESS', `Cannot ${verb} ${path}: ${CAUSES[code] ?? message}.`, {
+      cause: error,
+    });
+  }
+}
+
+let crcTable: Int32Array | undefined;
+
+export function crc32(bytes: Uint8Array, previous = 0): number {
+  const table = (crcTable ??= new Int32Array(256).map((_, entry) => {
+    for (let bit = 0; bit < 8; bit++) entry = (entry >>> 1) ^ (entry & 1 ? 0xedb88320 : 0);
+    return entry;
+  }));
+  let crc = ~previous;
+  for (let i = 0; i < bytes.length; i++) crc = (crc >>> 8) ^ table[(crc ^ bytes[i]) & 255];
+  return ~crc >>> 0;
+}
+
+function* rawChunks(path: string): Generator<Buffer> {
+  const file = accessing('read', path, () => openSync(path, 'r'));
+  try {
+    for (let filled = CHUNK; filled === CHUNK;) {
+      const chunk = Buffer.allocUnsafe(CHUNK);
+      // A pipe may deliver less than was asked for.
+      let count = (filled = 0);
+      do {
+        count = accessing('read', path, () => readSync(file, chunk, filled, CHUNK - filled, null));
+        filled += count;
+      } while (count > 0 && filled < CHUNK);
+      if (filled > 0) yield chunk.subarray(0, filled);
+    }
+  } finally {
+    closeSync(file);
+  }
+}
+
+function* gunzipped(path: string, chunks: Iterable<Buffer>): Generator<Buffer> {
+  const output: Buffer[] = [];
+  let [crc, total, trailer] = [0, 0, Buffer.alloc(0)];
+  const stream = new Gunzip((data) => {
+    crc = crc32(data, crc);
+    total += data.length;
+    if (data.length > 0) output.push(Buffer.from(data.buffer, data.byteOffset, data.length));
+  });
+  stream.onmember = () => (crc = 0);
+  const damaged = () => formatError(path, 'the gzip data is damaged or cut short.');
+  const push = (bytes: Buffer, isLast: boolean) => {
+    try {
+      stream.push(bytes, isLast);
+    } catch {
+      throw damaged();
+    }
+    if (total > memoryLimit())
+      throw new ResolventError('TOO_LARGE', `${path} unpacks to more than the memory limit.`);
+  };
+  for (const chunk of chunks) {
+    trailer = Buffer.concat([trailer, chunk.subarray(-8)]).subarray(-8);
+    // Small pieces bound the output of one step, which can be a thousand times its input.
+    for (let at = 0; at < chunk.length; at += 2 ** 15) {
+      push(chunk.subarray(at, at + 2 ** 15), false);
+      if (total >= 1024) yield* output.splice(0);
+    }
+  }
+  push(Buffer.alloc(0), true);
+  if (trailer.length < 8 || trailer.readUInt32LE(0) !== crc) throw damaged();
+  yield* output;
+}
+
+/** The first item of a sequence, and the whole sequence. */
+export function peek<T>(items: Generator<T>): [T | undefined, Generator<T>] {
+  const first = items.next();
+  function* whole() {
+    try {
+      if (!first.done) yield first.value;
+      yield* items;
+    } finally {
+      items.return(undefined);
+    }
+  }
+  return [first.value, whole()];
+}
+
+/** The bytes of a file, unpacked if it is gzipped. */
+export function* fileChunks(path: string): Generator<Buffer> {
+  const [first, chunks] = peek(rawChunks(path));
+  yield* first?.[0] === 0x1f && first[1] === 0x8b ? gunzipped(path, chunks) : chunks;
+}
+
+/** Replaces the file in one step, so that a crash or a full disk leaves the old one whole. */
+export function writeAtomically(path: string, chunks: Iterable<Uint8Array | string>): void {
+  const temporary = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  accessing('write', path, () => {
+    const file = openSync(temporary, 'wx');
+    try {
+      for (const chunk of chunks) writeFileSync(file, chunk);
+      fsyncSync(file);
+      renameSync(temporary, path);
+    } finally {
+      closeSync(file);
+      rmSync(temporary, { force: true });
+    }
+  });
+}

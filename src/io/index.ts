@@ -1,0 +1,1 @@
+export { readMatrix, writeMatrix } from './matrix-files.js';

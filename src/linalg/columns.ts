@@ -1,0 +1,74 @@
+// Operations on the columns of a matrix as vectors.
+import { modulus, norm1, widthOf } from '../core/arrays.js';
+import * as complex from '../core/complex.js';
+import { range } from '../core/lists.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Scalar } from '../core/types.js';
+import { addProduct, denseProduct } from './products.js';
+import { addScaled, scaleColumns } from './sums.js';
+
+export const columnNorms = (x: Matrix): number[] =>
+  range(x.cols).map((j) => x.columnsView(j).normFrobenius());
+
+/** The unit factor that makes the first large entry of a column real and positive. */
+export function phaseOf(column: Matrix): Scalar {
+  const { data, rows } = column;
+  const size = (i: number) =>
+    column.field === 'real' ? Math.abs(data[i]) : modulus(data[2 * i], data[2 * i + 1]);
+  let [peak, lead] = [0, 0];
+  for (let i = 0; i < rows; i++) peak = Math.max(peak, size(i));
+  if (!(peak > 0)) return 1;
+  while (size(lead) < 0.9 * peak) lead++;
+  return complex.div(complex.conj(column.get(lead, 0)), size(lead));
+}
+
+/** Fixes the sign or phase of each column in place, so that equal runs give equal vectors. */
+export function fixPhases(x: Matrix): Matrix {
+  for (let j = 0; j < x.cols; j++) {
+    const column = x.columnsView(j);
+    column.data.set(scaleColumns(column, [phaseOf(column)]).data);
+  }
+  return x;
+}
+
+/** Scales each column to unit length in place, and fixes its phase. */
+export function normalizeColumns(x: Matrix): Matrix {
+  const length = x.rows * widthOf(x.field);
+  columnNorms(x).forEach((norm, j) => {
+    if (norm > 0) for (let i = j * length; i < (j + 1) * length; i++) x.data[i] /= norm;
+  });
+  return fixPhases(x);
+}
+
+/**
+ * Removes from `x`, in place, its part in the span of `basis`, by two passes of Gram–Schmidt, and
+ * returns the coefficients. `metric` applies the matrix of the inner product.
+ */
+export function orthogonalize(x: Matrix, basis: Matrix, metric?: (x: Matrix) => Matrix): Matrix {
+  const pass = () => {
+    const coefficients = denseProduct(basis, metric ? metric(x) : x, 'C');
+    addProduct(x, -1, basis, coefficients);
+    return coefficients;
+  };
+  return addScaled(pass(), 1, pass());
+}
+
+/** ‖Ax − λBx‖ / ((‖A‖ + |λ|‖B‖)‖x‖) in the 1-norm, for each column of `x`. */
+export function backwardErrors(
+  values: ArrayLike<Scalar>,
+  x: Matrix,
+  ax: Matrix,
+  bx: Matrix,
+  normA: number,
+  normB: number,
+): number[] {
+  const shifted = (j: number) =>
+    scaleColumns(bx.columnsView(j), [complex.neg(values[j])]).over(
+      ax.field === 'complex' || complex.im(values[j]) !== 0 ? 'complex' : bx.field,
+    );
+  return range(x.cols).map((j) => {
+    const error = addScaled(shifted(j), 1, ax.columnsView(j)).norm1();
+    const size = norm1(x.data, x.field, j * x.rows, (j + 1) * x.rows);
+    return error === 0 ? 0 : error / size / (normA + complex.abs(values[j]) * normB);
+  });
+}

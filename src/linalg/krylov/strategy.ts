@@ -1,0 +1,146 @@
+// Chooses how to find a few eigenvalues, and what to try next when that converges badly.
+import * as complex from '../../core/complex.js';
+import { ResolventError, hasCode } from '../../core/errors.js';
+import { indicesWhere, largest, pick } from '../../core/lists.js';
+import type { Complex } from '../../core/types.js';
+import { conditionWarnings } from '../../core/warnings.js';
+import { eig } from '../dense/eig.js';
+import { eigh } from '../dense/eigh.js';
+import { type Iteration, type IterationOperator, dominantPairs } from './dominant.js';
+import { coverByDiscs, hermitianEnd } from './extremes.js';
+import { nearestPairs } from './nearest.js';
+import { denseOf } from './operator.js';
+import { type LargeProblem, type Pairs, joinPairs, keepPairs } from './problem.js';
+import { type Rule, mostWanted, nearnessTo, priorityOf } from './selection.js';
+
+export type Method = 'auto' | 'dense' | 'iterative';
+
+export interface Request {
+  count: number;
+  /** A point to be near, or a rule other than SM. */
+  target: Complex | Rule;
+  method: Method;
+  /** Whether the user has fixed the number of restarts, which rules out any further attempt. */
+  isBudgetFixed: boolean;
+}
+
+/** Up to this order, a dense solve is quicker than iterating. */
+const DENSE_ORDER = 128;
+/** Up to this order, a dense solve is the surest way out of slow convergence. */
+const DENSE_FALLBACK_ORDER = 2000;
+/** The restarts that iterating on the matrix itself gets, if there is something else to try. */
+const DIRECT_RESTARTS = 100;
+
+function densePairs(
+  problem: LargeProblem,
+  { count, target }: Request,
+  iteration: Iteration,
+): Pairs {
+  iteration.onProgress?.({ stage: 'solving densely' });
+  iteration.stats.method = 'dense';
+  const [a, B] = [denseOf(problem.a), problem.b && denseOf(problem.b)];
+  const result = problem.hermitian ? eigh(a, { B }) : eig(a, { B });
+  const values = Array.from<number | Complex, Complex>(result.values, complex.from);
+  const finite = indicesWhere(values, complex.isFinite);
+  const isReal = problem.field === 'real';
+  const [priority, isSymmetric] =
+    typeof target === 'string'
+      ? [priorityOf(target, isReal), true]
+      : [nearnessTo(target), target.im === 0];
+  const wanted = pick(
+    finite,
+    mostWanted(pick(values, finite), priority, count, isReal && isSymmetric),
+  );
+  const warnings = result.warnings.filter(({ code }) => code === 'SINGULAR_PENCIL');
+  if ('conditions' in result)
+    warnings.push(...conditionWarnings(pick(values, wanted), pick(result.conditions, wanted)));
+  return keepPairs(
+    { values, vectors: result.vectors, errors: values.map(() => 0), converged: true, warnings },
+    wanted,
+  );
+}
+
+function hermitianExtremes(
+  problem: LargeProblem,
+  direct: IterationOperator,
+  rule: Rule,
+  count: number,
+  iteration: Iteration,
+): Pairs {
+  const end = (side: number) => hermitianEnd(problem, direct, side, count, iteration);
+  if (rule !== 'LM') return end(rule === 'LR' ? 1 : -1);
+  const top = end(1);
+  // If no eigenvalue lies below minus the least of these, the other end has nothing to add.
+  const least = Math.min(...top.values.map((value) => value.re));
+  if (!top.converged || (least > 0 && problem.shiftInvert(complex.of(-least), 'none')?.sign === 1))
+    return top;
+  const bySign = (pairs: Pairs, sign: number) =>
+    keepPairs(
+      pairs,
+      indicesWhere(pairs.values, ({ re }) => sign * re > 0),
+    );
+  const both = joinPairs([bySign(top, 1), bySign(end(-1), -1)]);
+  return keepPairs(both, mostWanted(both.values, priorityOf(rule, true), count, false));
+}
+
+function extremePairs(
+  problem: LargeProblem,
+  request: Request,
+  rule: Rule,
+  iteration: Iteration,
+): Pairs {
+  const { count } = request;
+  const direct = problem.direct();
+  const canGoDense = request.method === 'auto' && problem.size <= DENSE_FALLBACK_ORDER;
+  const iterate = (operator: IterationOperator, maxRestarts: number): Pairs => {
+    iteration.onProgress?.({ stage: 'iterating', done: 0, total: count });
+    return { ...dominantPairs(operator, rule, count, { ...iteration, maxRestarts }), warnings: [] };
+  };
+  if (direct) {
+    const isOnlyWay = request.isBudgetFixed || !(problem.isFactorable || canGoDense);
+    const pairs = iterate(direct, isOnlyWay ? iteration.maxRestarts : DIRECT_RESTARTS);
+    // Values far below the norm have few correct digits unless the spectrum is inverted.
+    const areTiny =
+      problem.hermitian &&
+      largest(pairs.values.map(complex.abs)) < (1e-7 * problem.normA) / problem.normB;
+    if (isOnlyWay || (pairs.converged && !areTiny)) return pairs;
+  }
+  if (canGoDense && !(problem.hermitian && problem.isFactorable))
+    return densePairs(problem, request, iteration);
+  if (!direct && rule === 'LM') {
+    throw new ResolventError(
+      'SINGULAR',
+      'B is singular, so the eigenvalues of largest modulus are infinite. Give sigma to find finite ones.',
+    );
+  }
+  try {
+    return problem.hermitian && direct
+      ? hermitianExtremes(problem, direct, rule, count, iteration)
+      : coverByDiscs(problem, direct, rule, count, iteration);
+  } catch (error) {
+    if (!direct || !hasCode(error, 'TOO_LARGE')) throw error;
+    return iterate(direct, iteration.maxRestarts);
+  }
+}
+
+export function findPairs(problem: LargeProblem, request: Request, iteration: Iteration): Pairs {
+  const { count, target, method } = request;
+  const { size } = problem;
+  if (method === 'dense' || (method === 'auto' && (size <= DENSE_ORDER || 3 * count >= size))) {
+    return densePairs(problem, request, iteration);
+  }
+  if (typeof target === 'string') return extremePairs(problem, request, target, iteration);
+  const canGoDense = method === 'auto' && size <= DENSE_FALLBACK_ORDER && !request.isBudgetFixed;
+  try {
+    const pairs = nearestPairs(
+      problem,
+      target,
+      count,
+      canGoDense ? { ...iteration, maxRestarts: DIRECT_RESTARTS } : iteration,
+    );
+    if (pairs.converged || !canGoDense) return pairs;
+  } catch (error) {
+    if (!canGoDense || !hasCode(error, 'SINGULAR_PENCIL', 'NO_CONVERGENCE')) throw error;
+  }
+  return densePairs(problem, request, iteration);
+}
