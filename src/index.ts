@@ -2,4 +2,7 @@
 export * from './core/index.js';
 export { type Info, getThreads, info, setThreads } from './native/info.js';
 export * from './linalg/index.js';
+export * from './equations/index.js';
+export * from './spectral/index.js';
+export * from './nonlinear/index.js';
 export * from './io/index.js';

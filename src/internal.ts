@@ -1,3 +1,8 @@
 // What the tests and benchmarks reach as '#internal'. None of it is public.
 export { Random } from './core/random.js';
 export { native } from './native/addon.js';
+export { factorBordered } from './linalg/bordered.js';
+export { newton } from './linalg/newton.js';
+export { gaussLegendre } from './linalg/quadrature.js';
+export { findRoot } from './linalg/roots.js';
+export { Factorizer } from './linalg/solve.js';

@@ -60,16 +60,14 @@ export class CsvReader {
 
   /** The last line in hand is data, whatever precedes it, so it shows the separator and width. */
   #settleLayout(): void {
-    const splits = this.#head
-      .toReversed()
-      .flatMap(({ text }) =>
-        this.#separators
-          .filter((separator) => !separator || text.includes(separator))
-          .map((separator) => ({
-            separator,
-            cells: withoutTrailingBlanks(splitCells(text, separator)),
-          })),
-      );
+    const splits = this.#head.toReversed().flatMap(({ text }) =>
+      this.#separators
+        .filter((separator) => !separator || text.includes(separator))
+        .map((separator) => ({
+          separator,
+          cells: withoutTrailingBlanks(splitCells(text, separator)),
+        })),
+    );
     const isLabel = (cell: string) => !/^[+-]?[\d.]+[\s,;]/.test(cell);
     const numeric = splits.filter(
       ({ cells }) =>

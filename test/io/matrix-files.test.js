@@ -154,7 +154,7 @@ test('CSV as spreadsheets and data frames save it', () => {
   assert.deepEqual(csv('(1+2j), −3'), [[c(1, 2), c(-3)]]);
   assertFails(() => csv('1,2\n3\n'), 'FILE_FORMAT', /line 2/);
   assertFails(() => csv('1,x2\n3,4\n'), 'FILE_FORMAT', /line 1.*"x2"/);
-  assertFails(() => csv('1,2\nx3,4\n'), 'FILE_FORMAT', /text and numbers/);
+  assertFails(() => csv('1,2\nx3,4\n'), 'FILE_FORMAT', /line 2.*"x3"/);
   assertFails(() => csv('1,,2\n3,4,5\n'), 'FILE_FORMAT', /line 1.*empty/);
 });
 

@@ -1,0 +1,55 @@
+// Parameters that are functions.
+import * as complex from '../core/complex.js';
+import { invalidArgument } from '../core/errors.js';
+import { range } from '../core/lists.js';
+import { isScalar } from '../core/matrix.js';
+import type { Complex, Scalar } from '../core/types.js';
+import { analyticDerivative } from '../linalg/cauchy.js';
+import type { External } from './expression.js';
+
+/**
+ * A function of the variable. If it declares a second argument, it gets the eigenvalue, in which
+ * it must be analytic. If it has a `derivative()` method, that is used instead of differences.
+ */
+export type CoefficientFunction = ((x: number, lambda: Complex) => Scalar) & {
+  derivative?(): CoefficientFunction;
+};
+
+/** Central differences of shrinking step, extrapolated to zero: about 12 − 2·order digits. */
+function realDerivative(f: (x: number) => Complex, x: number, order: number): Complex {
+  let best = { value: complex.of(NaN), error: Infinity };
+  let previous: Complex[] = [];
+  for (let level = 0, step = 0.3; level < 24; level++, step /= 1.6) {
+    let samples = range(order + 1).map((j) => f(x + (j - order / 2) * step));
+    const noise =
+      (Number.EPSILON * Math.max(...samples.map(complex.abs)) * 2 ** order) / step ** order;
+    while (samples.length > 1)
+      samples = samples.slice(1).map((z, j) => complex.div(complex.sub(z, samples[j]), step));
+    const row = samples;
+    previous.slice(0, 6).forEach((coarse, j) => {
+      row.push(complex.add(row[j], complex.div(complex.sub(row[j], coarse), 2.56 ** (j + 1) - 1)));
+      const error = complex.distance(row[j + 1], coarse) + noise;
+      if (error < best.error) best = { value: row[j + 1], error };
+    });
+    if (noise > best.error) break;
+    previous = row;
+  }
+  return best.value;
+}
+
+export function externalOf(name: string, given: CoefficientFunction): External {
+  const derivatives = [given];
+  const evaluate: External['evaluate'] = (x, lambda, [inX, inLambda]) => {
+    if (inLambda > 0) return analyticDerivative((z) => evaluate(x, z, [inX, 0]), lambda, inLambda);
+    for (let next; derivatives.length <= inX && (next = derivatives.at(-1)?.derivative?.());)
+      derivatives.push(next);
+    const known = Math.min(inX, derivatives.length - 1);
+    if (known < inX)
+      return realDerivative((point) => evaluate(point, lambda, [known, 0]), x, inX - known);
+    const value = derivatives[known](x, lambda);
+    if (!isScalar(value))
+      throw invalidArgument(`The value of ${name} at ${x}`, 'a number or { re, im }', value);
+    return complex.from(value);
+  };
+  return { name, evaluate };
+}

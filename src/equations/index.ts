@@ -1,0 +1,4 @@
+export type { CoefficientFunction } from './external.js';
+export { type Formula, formula } from './formula.js';
+export type { Equation, OperatorProblem, OperatorTerm } from './operator.js';
+export type { Parameter, Parameters } from './scope.js';

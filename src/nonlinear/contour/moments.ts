@@ -1,0 +1,201 @@
+// Estimates of eigenvalues from contour integrals of the resolvent, by a block Hankel pencil.
+// See Beyn, "An integral method for solving nonlinear eigenvalue problems".
+//
+// Quadrature error only reweights the poles and lets in some from outside. So the integrals need
+// not converge: it is enough that the poles found explain them.
+import { firstNonFinite } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
+import { indicesWhere, largest, pick, range, sum } from '../../core/lists.js';
+import { Matrix } from '../../core/matrix.js';
+import { Random } from '../../core/random.js';
+import type { Complex } from '../../core/types.js';
+import { columnNorms } from '../../linalg/columns.js';
+import { standardEigensystem } from '../../linalg/dense/eigensystem.js';
+import { svd } from '../../linalg/dense/orthogonal.js';
+import { DenseLU } from '../../linalg/dense/triangular.js';
+import { addProduct, denseProduct } from '../../linalg/products.js';
+import { combine, scaleColumns, scaleRowsAndColumns } from '../../linalg/sums.js';
+import type { Cell } from './cell.js';
+import type { Resolvent } from './problem.js';
+
+/** Relative to the size of the integrand, singular values below this are rounding. */
+const NOISE_FLOOR = 1e-13;
+
+export interface Estimate {
+  value: Complex;
+  vector(): Matrix;
+  /** Whether it stands so little above the noise that it may be an artefact. */
+  isFaint: boolean;
+}
+
+export interface Plan {
+  nodes: number;
+  probes: number;
+  /** Whether to use only the upper half of the contour. */
+  isSymmetric: boolean;
+}
+
+const reshaped = (a: Matrix, rows: number) =>
+  new Matrix(rows, (a.rows * a.cols) / rows, a.field, a.data);
+
+/** The integrals round one cell. */
+export class Moments {
+  /** True if a node is an eigenvalue. */
+  readonly isSingular: boolean;
+  readonly #cell: Cell;
+  readonly #resolvent: Resolvent;
+  readonly #plan: Plan;
+  readonly #blocks: number;
+  readonly #nodes: Complex[];
+  /** The nodes and weights, after the cell is moved to the unit disc. */
+  readonly #points: Complex[];
+  readonly #weights: Complex[];
+  /** A point inside, at which the solution tests the poles found. */
+  readonly #witness: Complex;
+  readonly #left: Matrix;
+  /** A random projection of the solution at each node, and last at the witness. */
+  readonly #sketches: Matrix;
+  /** The first `blocks` moments, not projected. */
+  readonly #moments: Matrix;
+  #noise = 0;
+
+  constructor(cell: Cell, resolvent: Resolvent, plan: Plan) {
+    const { size } = resolvent;
+    const { probes, isSymmetric } = plan;
+    const rule = cell.quadrature(plan.nodes);
+    const used = indicesWhere(rule.nodes, (z) => !isSymmetric || z.im > 0);
+    const local = (z: Complex) => complex.div(complex.sub(z, cell.center), cell.radius);
+    const mean = complex.div(rule.nodes.reduce(complex.add), rule.nodes.length);
+    const inside = complex.add(mean, complex.mul(0.2371, complex.sub(rule.nodes[3], mean)));
+    const witness = isSymmetric ? complex.of(inside.re) : inside;
+    this.#cell = cell;
+    this.#resolvent = resolvent;
+    this.#plan = plan;
+    this.#blocks = probes >= 8 ? 5 : 8;
+    this.#nodes = pick(rule.nodes, used);
+    this.#points = this.#nodes.map(local);
+    this.#weights = pick(rule.weights, used).map((weight) =>
+      complex.div(weight, isSymmetric ? cell.radius / 2 : cell.radius),
+    );
+    this.#witness = local(witness);
+    const width = probes + 4;
+    this.#left = (
+      size <= width ? Matrix.identity(size) : new Random(size).matrix(size, width)
+    ).over('complex');
+    this.#sketches = new Matrix(this.#left.cols * probes, used.length + 1, 'complex');
+
+    const moments = new Matrix(size * probes, this.#blocks, 'complex');
+    const powers = this.#powers(this.#blocks);
+    let done = 0;
+    for (const batch of resolvent.solve([...this.#nodes, witness], probes)) {
+      this.#sketches.setBlock(0, done, this.#sketch(batch));
+      addProduct(moments, 1, batch, powers.block(done, 0, batch.cols, this.#blocks));
+      done += batch.cols;
+    }
+    this.isSingular = firstNonFinite(this.#sketches.data) >= 0;
+    this.#moments = reshaped(this.#fold(moments), size);
+  }
+
+  #sketch(batch: Matrix): Matrix {
+    return reshaped(
+      denseProduct(this.#left, reshaped(batch, this.#left.rows), 'T'),
+      this.#sketches.rows,
+    );
+  }
+
+  /** The lower half of a symmetric contour adds the conjugate of what the upper half gives. */
+  #fold(integrals: Matrix): Matrix {
+    return this.#plan.isSymmetric ? integrals.realPart() : integrals;
+  }
+
+  /** Weight times z^k for each node, and a zero row for the witness. */
+  #powers(count: number): Matrix {
+    const entry = (j: number, k: number) =>
+      j < this.#points.length ? complex.mul(this.#weights[j], complex.pow(this.#points[j], k)) : 0;
+    return Matrix.fromFunction(this.#sketches.cols, count, entry, 'complex');
+  }
+
+  /** The relative rounding error of a solve, from a second difference at the worst node. */
+  measureNoise(): number {
+    const sizes = columnNorms(this.#sketches).slice(0, -1);
+    const worst = sizes.indexOf(largest(sizes));
+    const node = this.#nodes[worst];
+    const step =
+      2 ** Math.round(Math.log2(Math.max(1e-9 * this.#cell.radius, 1e-13 * complex.abs(node))));
+    const nearby = [-1, 1].map((sign) => complex.add(node, complex.of(sign * step, sign * step)));
+    const sketches = Matrix.joinColumns(
+      Array.from(this.#resolvent.solve(nearby, this.#plan.probes), (batch) => this.#sketch(batch)),
+    );
+    const difference = combine(
+      [1, -2, 1],
+      [sketches.columnsView(0), this.#sketches.columnsView(worst), sketches.columnsView(1)],
+    );
+    return (this.#noise = difference.normFrobenius() / sizes[worst]);
+  }
+
+  /** The poles that the moments show, or nothing if they do not explain the resolvent. */
+  estimates(): Estimate[] | undefined {
+    const [blocks, rows, cols] = [this.#blocks, this.#left.cols, this.#plan.probes];
+    const norms = columnNorms(this.#sketches);
+    // The rank is judged against the integrand, so that an empty region has rank zero.
+    const size = sum(this.#weights.map((weight, j) => complex.abs(weight) * norms[j]));
+    const threshold = Math.max(NOISE_FLOOR, 3 * this.#noise) * size;
+    const quietest = norms.toSorted((a, b) => a - b)[norms.length >> 3];
+    if (threshold > 1e-4 * quietest) return undefined;
+
+    const integrals = this.#fold(denseProduct(this.#sketches, this.#powers(2 * blocks)));
+    const [hankel, shifted] = [0, 1].map((shift) => {
+      const matrix = new Matrix(rows * blocks, cols * blocks, integrals.field);
+      for (const i of range(blocks)) {
+        for (const j of range(blocks))
+          matrix.setBlock(i * rows, j * cols, reshaped(integrals.columnsView(i + j + shift), rows));
+      }
+      return matrix;
+    });
+    const { U, values, V } = svd(hankel);
+    const rank = values.filter((value) => value > threshold).length;
+    if (rank === values.length) return undefined;
+    const [u, v, strengths] = [
+      U.columnsView(0, rank),
+      V.columnsView(0, rank),
+      values.subarray(0, rank),
+    ];
+    const right = scaleColumns(
+      v,
+      strengths.map((value) => 1 / value),
+    );
+    const pencil = denseProduct(u, denseProduct(shifted, right), 'C');
+    const amplitudes = scaleRowsAndColumns(v.block(0, 0, cols, rank).adjoint(), strengths);
+    if (!this.#explains(u.block(0, 0, rows, rank), pencil, amplitudes, threshold + 1e-12 * size))
+      return undefined;
+
+    const system = standardEigensystem(pencil, true, false);
+    const weights = columnNorms(scaleRowsAndColumns(system.left, strengths));
+    return system.values.map((value, j) => ({
+      value: complex.add(this.#cell.center, complex.mul(this.#cell.radius, value)),
+      vector: () => denseProduct(this.#moments, denseProduct(right, system.right.columnsView(j))),
+      isFaint: weights[j] * Math.min(system.conditions[j], 1e8) < 300 * threshold,
+    }));
+  }
+
+  /**
+   * Cauchy's formula, corrected for the poles found, must give the solution at the witness. It
+   * fails if eigenvalues hide by sharing a vector, so that their low moments cancel.
+   */
+  #explains(output: Matrix, pencil: Matrix, input: Matrix, noise: number): boolean {
+    const kernel = this.#points.map((z, j) =>
+      complex.div(this.#weights[j], complex.sub(z, this.#witness)),
+    );
+    const total = kernel.reduce(complex.add);
+    const filter = this.#plan.isSymmetric ? total.re : total;
+    const measured = this.#fold(
+      denseProduct(this.#sketches, Matrix.fromVector([...kernel, complex.neg(filter)])),
+    );
+    const resolvent = new DenseLU(
+      combine([1, complex.neg(this.#witness)], [pencil, Matrix.identity(pencil.rows)]),
+    );
+    const predicted = denseProduct(output, resolvent.applyInverse(input));
+    const misfit = combine([1, -1], [reshaped(measured, output.rows), predicted]).normFrobenius();
+    return misfit <= 1e3 * noise + 1e-6 * predicted.normFrobenius();
+  }
+}

@@ -1,0 +1,45 @@
+// The options and the result fields that all contour solvers share.
+import { COMMON_OPTIONS, integerFrom, readOptions, required } from '../../core/options.js';
+import { readRegion } from '../../core/region.js';
+import type { Complex, Evidence } from '../../core/types.js';
+import type { ContourOptions, ContourStats, Found } from './search.js';
+
+export interface ContourResult extends Evidence<ContourStats> {
+  /** By real, then imaginary part. A multiple eigenvalue is repeated. */
+  values: Complex[];
+  /** The algebraic multiplicity of each value. */
+  multiplicities: number[];
+  /** ‖x‖·‖y‖ / |yᴴT′(λ)x|: the change of λ for a unit change of T. Infinite if defective. */
+  conditions: number[];
+  /** An estimate of the absolute error of each value. */
+  errors: number[];
+}
+
+const OPTIONS = {
+  ...COMMON_OPTIONS,
+  region: readRegion,
+  nodes: integerFrom(24, 4096),
+  probes: integerFrom(1, 1024),
+};
+
+export function readContourOptions(solver: string, options: unknown): ContourOptions {
+  const parsed = readOptions(solver, options, OPTIONS);
+  return {
+    ...parsed,
+    region: required(
+      parsed.region,
+      'The option region',
+      '{ center, radius } or { re: [a, b], im: [c, d] }',
+    ),
+  };
+}
+
+export const contourResult = ({ pairs, warnings, stats }: Found<unknown>): ContourResult => ({
+  values: pairs.map((pair) => pair.value),
+  multiplicities: pairs.map((pair) => pair.multiplicity),
+  residuals: pairs.map((pair) => pair.residual),
+  conditions: pairs.map((pair) => pair.condition),
+  errors: pairs.map((pair) => pair.error),
+  warnings,
+  stats,
+});

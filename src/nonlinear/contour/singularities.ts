@@ -1,0 +1,61 @@
+// Tests on the scalar functions through which the eigenvalue enters a problem.
+import { maxAbs, packComplex } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
+import { largest, range } from '../../core/lists.js';
+import type { Complex } from '../../core/types.js';
+import { chebyshevPoint, seriesFromValues } from '../../spectral/series.js';
+import type { Cell, Edge } from './cell.js';
+
+export type Scalars = (z: Complex) => Complex[];
+
+const POINTS = 16;
+const MAX_PANELS = 4000;
+
+function isSmoothOn(scalars: Scalars, edge: Edge, from: number, to: number): boolean {
+  const values = range(POINTS).map((j) =>
+    scalars(edge.point((from + to + (to - from) * chebyshevPoint(j, POINTS)) / 2)),
+  );
+  return values[0].every((_, m) => {
+    const samples = packComplex(values.map((value) => value[m]));
+    const size = maxAbs(samples);
+    return (
+      Number.isFinite(size) &&
+      maxAbs(seriesFromValues(samples).subarray(-6)) <= 1e-6 * size + 1e-290
+    );
+  });
+}
+
+/** A point of the boundary at which a function has a pole, a branch cut or an overflow, if any. */
+export function findSingularity(scalars: Scalars, cell: Cell): Complex | undefined {
+  for (const edge of cell.edges) {
+    // The panels overlap, also past the ends, since a cut may cross exactly where two of them meet.
+    const panels = [[-1.02, 1.02]];
+    for (let panel, count = 0; (panel = panels.pop()) && count < MAX_PANELS; count++) {
+      const [from, to] = panel;
+      if (to < -1 - 1e-9 || from > 1 + 1e-9 || isSmoothOn(scalars, edge, from, to)) continue;
+      if (to - from < 1e-9) return edge.point((from + to) / 2);
+      panels.push([from, from + 0.55 * (to - from)], [to - 0.55 * (to - from), to]);
+    }
+  }
+  return undefined;
+}
+
+/** Whether some function is a million times larger at `z` than a distance `step` away. */
+export function isPole(scalars: Scalars, z: Complex, step: number): boolean {
+  const away = [0.7, 2.9].map((angle) => scalars(complex.add(z, complex.polar(step, angle))));
+  return scalars(z).some(
+    (value, m) =>
+      !(complex.abs(value) <= 1e6 * largest(away.map((values) => complex.abs(values[m])))),
+  );
+}
+
+/** Whether the functions take conjugate values at conjugate points. */
+export function isConjugateSymmetric(scalars: Scalars, points: readonly Complex[]): boolean {
+  return points.every((z) => {
+    const mirrored = scalars(complex.conj(z));
+    return scalars(z).every(
+      (value, m) =>
+        complex.distance(complex.conj(value), mirrored[m]) <= 1e-15 * complex.abs(value),
+    );
+  });
+}
