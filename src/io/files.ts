@@ -1,15 +1,8 @@
-// Reading a file in chunks, through gzip if need be, and writing one atomically.
-import {
-  closeSync,
-  fsyncSync,
-  openSync,
-  readSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+// Reading a file in chunks, through gzip if need be.
+import { closeSync, openSync, readSync } from 'node:fs';
 import { Gunzip } from 'fflate';
 import { ParseError, ResolventError } from '../core/errors.js';
+import { accessing } from '../core/files.js';
 import { memoryLimit } from '../core/memory.js';
 
 const CHUNK = 2 ** 18;
@@ -18,26 +11,6 @@ export function formatError(path: string, cause: string, line?: number): ParseEr
   return new ParseError('FILE_FORMAT', `${path}${line ? `, line ${line}` : ''}: ${cause}`, {
     line,
   });
-}
-
-const CAUSES: Record<string, string> = {
-  ENOENT: 'there is no such file or folder',
-  EISDIR: 'it is a folder',
-  EACCES: 'permission is denied',
-  ENOSPC: 'the disk is full',
-};
-
-/** Runs a file operation, and turns the system's error into one that names the file and cause. */
-export function accessing<T>(verb: string, path: string, operation: () => T): T {
-  try {
-    return operation();
-  } catch (error) {
-    if (error instanceof ResolventError) throw error;
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new ResolventError('FILE_ACCESS', `Cannot ${verb} ${path}: ${CAUSES[code] ?? message}.`, {
-      cause: error,
-    });
-  }
 }
 
 let crcTable: Int32Array | undefined;
@@ -120,20 +93,4 @@ export function peek<T>(items: Generator<T>): [T | undefined, Generator<T>] {
 export function* fileChunks(path: string): Generator<Buffer> {
   const [first, chunks] = peek(rawChunks(path));
   yield* first?.[0] === 0x1f && first[1] === 0x8b ? gunzipped(path, chunks) : chunks;
-}
-
-/** Replaces the file in one step, so that a crash or a full disk leaves the old one whole. */
-export function writeAtomically(path: string, chunks: Iterable<Uint8Array | string>): void {
-  const temporary = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
-  accessing('write', path, () => {
-    const file = openSync(temporary, 'wx');
-    try {
-      for (const chunk of chunks) writeFileSync(file, chunk);
-      fsyncSync(file);
-      renameSync(temporary, path);
-    } finally {
-      closeSync(file);
-      rmSync(temporary, { force: true });
-    }
-  });
 }
