@@ -29,6 +29,6 @@ export function conditionWarnings(
 ): Warning[] {
   const { count, worst } = exceeding(conditions, ILL_CONDITIONED);
   if (count === 0) return [];
-  const message = `${count} of ${values.length} eigenvalues are ill-conditioned, and cannot be trusted to the accuracy that their residuals suggest. The worst, ${complex.format(values[worst])}, has condition number ${conditions[worst].toExponential(1)}. The problem is defective or far from normal: see pseudospectra.`;
+  const message = `${count} of ${values.length} eigenvalues are ill-conditioned, and cannot be trusted to the accuracy that their residuals suggest. The worst, ${complex.format(values[worst])}, has condition number ${conditions[worst].toExponential(1)}. The problem is defective or far from normal: see exceptionalPoint, nearestDefective, jordanChain and pseudospectra.`;
   return [{ code: 'ILL_CONDITIONED', message }];
 }

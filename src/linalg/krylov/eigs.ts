@@ -140,7 +140,7 @@ export function sensitivityWarnings(
   const scale = largest(values.map(complex.abs));
   const doubtful = indicesWhere(errors, (error) => error > Math.max(1e-9 * scale, floor));
   if (doubtful.length === 0) return [];
-  const message = `${doubtful.length} of ${values.length} eigenvalues are ill-conditioned, and cannot be trusted to the accuracy that their residuals suggest: they may be off by ${largest(errors).toExponential(0)} or more. The problem is defective or far from normal: see pseudospectra.`;
+  const message = `${doubtful.length} of ${values.length} eigenvalues are ill-conditioned, and cannot be trusted to the accuracy that their residuals suggest: they may be off by ${largest(errors).toExponential(0)} or more. The problem is defective or far from normal: see exceptionalPoint, nearestDefective, jordanChain and pseudospectra.`;
   return [{ code: 'ILL_CONDITIONED', message }];
 }
 

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Builds the addon with cmake-js, as a cluster site would, and runs the tests that exercise native
+# code under the address and undefined-behaviour sanitizers.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+options=(--CDRESOLVENT_WERROR=ON --CDRESOLVENT_SANITIZE=ON --CDBLA_VENDOR=OpenBLAS)
+if [ -d build/Release/lib ]; then
+  # The local prefix stands in for a site's own libraries.
+  prefix="$PWD/deps/prefix/usr"
+  options+=("--CDCMAKE_PREFIX_PATH=$prefix" "--CDCMAKE_LIBRARY_PATH=$(echo "$prefix"/lib/*/openblas-pthread)")
+fi
+npx cmake-js compile --out build-cmake --parallel 2 --log-level warn "${options[@]}"
+npm run --silent build:js
+
+RESOLVENT_ADDON="$PWD/build-cmake/Release/resolvent.node" \
+  LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
+  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+  node scripts/run-tests.js test/native test/linalg test/spectral test/nonlinear test/waves
