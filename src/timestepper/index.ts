@@ -1,1 +1,9 @@
-export {};
+export type {
+  Branch,
+  BranchEnd,
+  BranchOptions,
+  BranchPoint,
+  BranchStats,
+  BranchUpdate,
+  SpecialPoint,
+} from '../linalg/arclength/types.js';

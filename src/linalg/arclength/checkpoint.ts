@@ -1,0 +1,164 @@
+// A checkpoint is one line of JSON, then the typed arrays that it refers to, as raw bytes.
+import { createHash } from 'node:crypto';
+import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
+import { ResolventError } from '../../core/errors.js';
+import { accessing, writeAtomically } from '../../core/files.js';
+import { Matrix } from '../../core/matrix.js';
+import { isRecord } from '../../core/options.js';
+import type { Field } from '../../core/types.js';
+
+const FORMAT = 'resolvent-checkpoint';
+const VERSION = 1;
+
+type Numbers = Float64Array | Int32Array;
+type Revive = (json: unknown) => unknown;
+
+const bytesOf = (array: Numbers) =>
+  new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+
+/** Plain JSON, in which `{ $: kind }` stands for what JSON lacks. It collects the arrays. */
+function encode(value: unknown, arrays: Map<Numbers, number>): unknown {
+  if (typeof value === 'number') {
+    if (Object.is(value, -0)) return { $: 'number', text: '-0' };
+    return Number.isFinite(value) ? value : { $: 'number', text: String(value) };
+  }
+  if (value === null || (typeof value !== 'object' && typeof value !== 'function')) return value;
+  if (value instanceof Float64Array || value instanceof Int32Array) {
+    if (!arrays.has(value)) arrays.set(value, arrays.size);
+    return { $: 'array', index: arrays.get(value) };
+  }
+  if (value instanceof Matrix) {
+    const { rows, cols, field, data } = value;
+    return { $: 'matrix', rows, cols, field, data: encode(data, arrays) };
+  }
+  if (Array.isArray(value)) return value.map((entry) => encode(entry, arrays));
+  if ('toJSON' in value && typeof value.toJSON === 'function') {
+    return { $: 'object', json: encode(value.toJSON(), arrays) };
+  }
+  if (typeof value === 'function') return undefined;
+  return Object.fromEntries(Object.entries(value).map(([key, v]) => [key, encode(v, arrays)]));
+}
+
+function decode(value: unknown, arrays: Numbers[], revive: Revive): unknown {
+  const inner = (entry: unknown) => decode(entry, arrays, revive);
+  if (Array.isArray(value)) return value.map(inner);
+  if (!isRecord(value)) return value;
+  switch (value.$) {
+    case 'number':
+      return Number(value.text);
+    case 'array':
+      return arrays[value.index as number];
+    case 'matrix': {
+      const data = inner(value.data) as Float64Array;
+      return new Matrix(value.rows as number, value.cols as number, value.field as Field, data);
+    }
+    case 'object':
+      return revive(inner(value.json));
+    default:
+      return Object.fromEntries(Object.entries(value).map(([key, v]) => [key, inner(v)]));
+  }
+}
+
+function digest(json: unknown, arrays: Iterable<Numbers>): string {
+  const hash = createHash('sha256').update(JSON.stringify(json) ?? '');
+  for (const array of arrays) hash.update(bytesOf(array));
+  return hash.digest('hex');
+}
+
+function readFirstLine(file: number): Buffer {
+  const chunks: Buffer[] = [];
+  for (let position = 0; ;) {
+    const chunk = Buffer.alloc(2 ** 16);
+    const count = readSync(file, chunk, 0, chunk.length, position);
+    const end = chunk.indexOf('\n');
+    chunks.push(chunk.subarray(0, end < 0 ? count : end));
+    if (end >= 0 || count === 0) return Buffer.concat(chunks);
+    position += count;
+  }
+}
+
+function parseHeader(line: Buffer): Record<string, unknown> | undefined {
+  try {
+    const header: unknown = JSON.parse(line.toString());
+    return isRecord(header) && header.format === FORMAT ? header : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The saved state of one computation, which `identity` names. */
+export class Checkpoint<State> {
+  readonly #path: string;
+  readonly #identity: string;
+  #due = 0;
+
+  constructor(path: string, identity: unknown) {
+    const arrays = new Map<Numbers, number>();
+    this.#path = path;
+    this.#identity = digest(encode(identity, arrays), arrays.keys());
+  }
+
+  write(state: State): void {
+    const began = performance.now();
+    const arrays = new Map<Numbers, number>();
+    const encoded = encode(state, arrays);
+    const header = {
+      format: FORMAT,
+      version: VERSION,
+      identity: this.#identity,
+      sha256: digest(encoded, arrays.keys()),
+      arrays: Array.from(arrays.keys(), (a) => [a instanceof Int32Array ? 'i4' : 'f8', a.length]),
+      state: encoded,
+    };
+    const line = `${JSON.stringify(header)}\n`;
+    writeAtomically(this.#path, [line, ...Array.from(arrays.keys(), bytesOf)]);
+    this.#due = performance.now() + 10 * (performance.now() - began);
+  }
+
+  /** Writes, unless writing would then take more than a tenth of the run. */
+  update(state: State): void {
+    if (performance.now() >= this.#due) this.write(state);
+  }
+
+  /** Returns nothing if there is no file yet. */
+  read(revive: Revive = (json) => json): State | undefined {
+    if (!existsSync(this.#path)) return undefined;
+    return accessing('read', this.#path, () => {
+      const file = openSync(this.#path, 'r');
+      try {
+        return this.#parse(file, revive);
+      } finally {
+        closeSync(file);
+      }
+    });
+  }
+
+  #refusal(code: string, reason: string): ResolventError {
+    return new ResolventError(code, `${this.#path} ${reason}. Remove it, or name another file.`);
+  }
+
+  #parse(file: number, revive: Revive): State {
+    const line = readFirstLine(file);
+    const header = parseHeader(line);
+    if (!header) throw this.#refusal('BAD_CHECKPOINT', 'is not a checkpoint, or is damaged');
+    if (header.version !== VERSION) {
+      const reason = `has format version ${header.version}, but this release reads ${VERSION}`;
+      throw this.#refusal('BAD_CHECKPOINT', reason);
+    }
+    if (header.identity !== this.#identity) {
+      throw this.#refusal('CHECKPOINT_MISMATCH', 'belongs to another problem, start or range');
+    }
+    const damaged = this.#refusal('BAD_CHECKPOINT', 'is damaged');
+    const { size } = fstatSync(file);
+    let position = line.length + 1;
+    const arrays = (header.arrays as [string, number][]).map(([type, length]) => {
+      const Type = type === 'i4' ? Int32Array : Float64Array;
+      if (!(position + length * Type.BYTES_PER_ELEMENT <= size)) throw damaged;
+      const array = new Type(length);
+      position += readSync(file, bytesOf(array), 0, array.byteLength, position);
+      return array;
+    });
+    if (digest(header.state, arrays) !== header.sha256) throw damaged;
+    return decode(header.state, arrays, revive) as State;
+  }
+}

@@ -1,0 +1,163 @@
+import type { Progress, Warning } from '../../core/types.js';
+import type { Eventually } from './steps.js';
+
+/** What every point of a branch has. Each kind of branch adds its own fields. */
+export interface BranchPoint {
+  parameters: Record<string, number>;
+  state: Float64Array;
+  /** The norm of the residual of the defining equations. */
+  residual: number;
+  /** The number of unstable eigenvalues or multipliers, where stability is computed. */
+  unstable?: number;
+  stable?: boolean;
+}
+
+export type SpecialPoint<Point = BranchPoint> = Point & { type: string };
+
+export interface BranchEnd {
+  /** `range`, `closed`, `start`, `stalled`, `max-points`, `unbounded`, or the problem's own. */
+  reason: string;
+  message: string;
+}
+
+export interface BranchStats {
+  steps: number;
+  rejectedSteps: number;
+  /** Iterations of the corrector in accepted steps. */
+  iterations: number;
+  /** The number of points that came from a checkpoint. */
+  resumedPoints: number;
+}
+
+export interface Branch<Point = BranchPoint, Special = SpecialPoint<Point>> {
+  /** In order along the curve. The parameter increases through the starting point. */
+  points: Point[];
+  /** In the same order. Each lies between `points[after]` and the next point. */
+  special: (Special & { after: number })[];
+  /** Whether the last point joins the first. */
+  closed: boolean;
+  /** Why the branch stops before its first point, and after its last. */
+  ends: [BranchEnd, BranchEnd];
+  /** One for each point. */
+  residuals: number[];
+  warnings: Warning[];
+  stats: BranchStats;
+}
+
+/** What iterating over a growing branch gives. The side of `direction` 1 comes first. */
+export type BranchUpdate<Point = BranchPoint, Special = SpecialPoint<Point>> =
+  | { kind: 'point'; direction: 1 | -1; point: Point }
+  | { kind: 'special'; direction: 1 | -1; point: Special };
+
+/** The options that every continuation takes. */
+export interface BranchOptions {
+  /** Bounds on the parameter, ends included. */
+  range: readonly [number, number];
+  /** Values of the parameter at which the branch must have points. */
+  include?: readonly number[];
+  /** `forward` is toward a larger parameter at the start. The default is `both`. */
+  direction?: 'both' | 'forward' | 'backward';
+  /** The first, least and largest steps in arclength. */
+  step?: number;
+  minStep?: number;
+  maxStep?: number;
+  /** The most points on each side of the start. */
+  maxPoints?: number;
+  /** A file that is kept up to date, and resumed from if it exists. */
+  checkpoint?: string;
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface BranchSettings extends BranchOptions {
+  /** Plain data that names the problem. A checkpoint of any other problem is refused. */
+  identity?: unknown;
+  /** Events are located to this fraction of a step. The default is 1e-10. */
+  eventTolerance?: number;
+  /** The turn of the tangent that a step aims at, in radians. The default is 0.15. */
+  turn?: number;
+}
+
+/** A point of the curve. The last entry of `x` is the parameter that `range` bounds. */
+export interface CurveNode<Context = undefined> {
+  x: Float64Array;
+  /** Of unit length in the curve's inner product, in the direction of travel. */
+  tangent: Float64Array;
+  residual: number;
+  /** Whatever else belongs to the point: a mesh, a basis, borders. Plain data, never changed. */
+  context: Context;
+}
+
+export interface Corrected<Context = undefined> extends CurveNode<Context> {
+  /** Steps grow when this is at most 4, and shrink when it is above 6. */
+  iterations: number;
+}
+
+export interface Failure {
+  /** A clause that says why, such as "the Jacobian is singular". */
+  failure: string;
+}
+
+export interface Analysis<Point> {
+  point: Point;
+  /** Continuous functions whose changes of sign are located. NaN means "not defined here". */
+  tests?: Record<string, number>;
+  /**
+   * Growth rates (real parts, or logarithms of moduli) in descending order. Where the number of
+   * positive ones changes, the crossing is located. Leave out those that are always neutral.
+   */
+  growth?: number[];
+}
+
+export interface CurveEvent<Point, Context = undefined> {
+  /** `fold`, `stability`, or a key of `tests`. */
+  test: string;
+  /** For `stability`, the position in `growth` of the rate that vanishes. */
+  index: number;
+  node: CurveNode<Context>;
+  analysis: Analysis<Point>;
+  /** At the two ends of the step. */
+  before: Analysis<Point>;
+  after: Analysis<Point>;
+}
+
+/** The problem. Each method returns its value, or is a generator that waits with `awaited`. */
+export interface Curve<Point, Special, Context = undefined> {
+  /**
+   * Solves F(x) = 0 with row·(x − guess) = 0, a plain dot product. The tangent that it returns has
+   * any length and sign. `from` is the node that the step leaves, in whose mesh everything is.
+   */
+  correct(
+    guess: Float64Array,
+    row: Float64Array,
+    from: CurveNode<Context>,
+  ): Eventually<Corrected<Context> | Failure>;
+  /** W·v, for the inner product uᵀW·v. The default is the identity. */
+  weigh?(v: Float64Array, context: Context): Float64Array;
+  analyse(node: CurveNode<Context>): Eventually<Analysis<Point>>;
+  /** The special point at a located event, or nothing if it is of no interest. */
+  classify(event: CurveEvent<Point, Context>): Eventually<Special | undefined>;
+  /**
+   * Called before each step. It may move the node to a new mesh, of any size, and the driver then
+   * corrects it there. The node is not analysed again, so the signs of `tests` must not depend on
+   * the mesh.
+   */
+  adapt?(node: CurveNode<Context>): Eventually<CurveNode<Context> | undefined>;
+  /** Coordinates that do not depend on mesh or phase, to see a branch close. The default is `x`. */
+  signature?(node: CurveNode<Context>): ArrayLike<number>;
+  /** Ends this side of the branch at a new point, given the special points just before it. */
+  stop?(point: Point, node: CurveNode<Context>, special: Special[]): BranchEnd | undefined;
+  /** Rebuilds an object that a checkpoint stored by its `toJSON`. */
+  revive?(json: unknown): unknown;
+}
+
+export interface CurveStart<Context = undefined> {
+  x: Float64Array;
+  context: Context;
+  /** The forward direction. With it, the start is corrected across it, not at a fixed parameter. */
+  tangent?: Float64Array;
+  /**
+   * The start is a bifurcation point, where the corrector would fail. It is neither corrected nor
+   * analysed nor listed, and the first step leaves along `tangent`.
+   */
+  singular?: boolean;
+}

@@ -1,0 +1,177 @@
+// Walks one side of a branch, and chooses the lengths of its steps.
+import type { Warning } from '../../core/types.js';
+import { type Origin, cutAtTarget, findClosure, stepAlong } from './advance.js';
+import { findSpecial, stepsToEvent } from './events.js';
+import { Segment, correctFrom, difference, lastOf, lengthOf } from './segment.js';
+import { type Steps, settled } from './steps.js';
+import type { Analysis, BranchEnd, BranchSettings, Curve, CurveNode, Failure } from './types.js';
+
+/** All that the next step depends on. */
+export interface Front<Point, Context> {
+  node: CurveNode<Context>;
+  /** Missing at a singular start. */
+  analysis?: Analysis<Point>;
+  /** The parameter's share of the tangent, before any change of mesh. */
+  slope: number;
+  length: number;
+  bend?: Float64Array;
+  origin: Origin;
+}
+
+export interface Advance<Point, Special, Context> {
+  /** Missing if no step could be taken. */
+  front?: Front<Point, Context>;
+  point?: Point;
+  special: Special[];
+  warnings: Warning[];
+  end?: BranchEnd;
+  rejected: number;
+  iterations: number;
+}
+
+const ending = (reason: string, message: string): BranchEnd => ({ reason, message });
+
+export class Walker<Point, Special, C> {
+  readonly #curve: Curve<Point, Special, C>;
+  readonly #settings: BranchSettings;
+  readonly #targets: number[];
+  readonly #tolerance: number;
+  readonly #turn: number;
+
+  constructor(curve: Curve<Point, Special, C>, settings: BranchSettings) {
+    this.#curve = curve;
+    this.#settings = settings;
+    this.#targets = [...settings.range, ...(settings.include ?? [])].filter(Number.isFinite);
+    this.#tolerance = settings.eventTolerance ?? 1e-10;
+    this.#turn = settings.turn ?? 0.15;
+  }
+
+  readonly #signature = (node: CurveNode<C>) =>
+    this.#curve.signature ? Float64Array.from(this.#curve.signature(node)) : node.x;
+
+  /** By default a step crosses at most a 25th of the range, and changes the state by a tenth. */
+  #longest({ x, tangent, context }: CurveNode<C>): number {
+    const { range, maxStep } = this.#settings;
+    if (maxStep !== undefined) return maxStep;
+    const width = Number.isFinite(range[1] - range[0])
+      ? range[1] - range[0]
+      : Math.max(1, Math.abs(lastOf(x)));
+    const [state, motion] = [x, tangent].map((v) => lengthOf(this.#curve, v.with(-1, 0), context));
+    return Math.min(width / 25 / Math.abs(lastOf(tangent)), (0.1 * Math.max(1, state)) / motion);
+  }
+
+  begin(node: CurveNode<C>, analysis?: Analysis<Point>): Front<Point, C> {
+    const length = this.#settings.step ?? this.#longest(node) / (analysis ? 4 : 10);
+    const slope = analysis ? lastOf(node.tangent) : 0;
+    return {
+      node,
+      analysis,
+      slope,
+      length,
+      origin: { place: this.#signature(node), isFold: slope === 0 },
+    };
+  }
+
+  *#adapted(front: Front<Point, C>): Steps<Front<Point, C>> {
+    const curve = this.#curve;
+    const moved = front.analysis && (yield* settled(curve.adapt?.(front.node)));
+    if (!moved) return front;
+    const isAtTarget = this.#targets.includes(lastOf(front.node.x));
+    const node = yield* correctFrom(curve, moved, moved.x.slice(), isAtTarget);
+    return 'failure' in node ? front : { ...front, node, bend: undefined };
+  }
+
+  #rangeEnd({ x, tangent }: CurveNode<C>): BranchEnd | undefined {
+    const [low, high] = this.#settings.range;
+    const [p, slope] = [lastOf(x), lastOf(tangent)];
+    if (!((p <= low && slope < 0) || (p >= high && slope > 0))) return undefined;
+    return ending('range', `The branch reaches the end of the range at ${p}.`);
+  }
+
+  /** Takes the next step, halving it until it succeeds. */
+  *advance(previous: Front<Point, C>): Steps<Advance<Point, Special, C>> {
+    const nothing = { special: [], warnings: [], rejected: 0, iterations: 0 };
+    const end = this.#rangeEnd(previous.node);
+    if (end) return { ...nothing, end };
+    const front = yield* this.#adapted(previous);
+    const longest = this.#longest(front.node);
+    const least = this.#settings.minStep ?? 1e-8 * longest;
+    let length = Math.min(front.length, longest);
+    for (let rejected = 0; ; rejected++, length /= rejected > 2 ? 4 : 2) {
+      const bend = rejected < 2 ? front.bend : undefined;
+      const outcome = yield* this.#attempt({ ...front, length, bend }, rejected > 0);
+      if (!('failure' in outcome)) return { ...outcome, rejected };
+      if (length > least) continue;
+      const message = `The branch stalls at the parameter value ${lastOf(front.node.x)}: ${outcome.failure}, even with a step of ${length.toExponential(1)}.`;
+      return { ...nothing, rejected: rejected + 1, end: ending('stalled', message) };
+    }
+  }
+
+  *#attempt(
+    front: Front<Point, C>,
+    isRetry: boolean,
+  ): Steps<Omit<Advance<Point, Special, C>, 'rejected'> | Failure> {
+    const [curve, targets, tolerance] = [this.#curve, this.#targets, this.#tolerance];
+    const segment = new Segment(curve, front.node, tolerance);
+    // The direction at a singular start is only a guess.
+    const maxTurn = front.analysis ? 2.5 * this.#turn : 1.5;
+    const full = yield* stepAlong(curve, segment, { ...front, maxTurn, targets });
+    if ('failure' in full) return full;
+    const closure = yield* findClosure(segment, full, front.origin, this.#signature, tolerance);
+    const cut = yield* cutAtTarget(segment, closure ?? full, targets, front.slope);
+    if ('failure' in cut) return cut;
+    const { end: station } = cut;
+    const isClosed = closure !== undefined && station.s >= closure.s * (1 - 1e-4);
+    const fold = isClosed && front.origin.isFold ? undefined : cut.fold;
+    const { node, s } = station;
+    const [low, high] = this.#settings.range;
+    if (lastOf(node.x) < low || lastOf(node.x) > high) {
+      const end = ending('range', `The branch leaves the range at ${lastOf(front.node.x)}.`);
+      return { special: [], warnings: [], iterations: 0, end };
+    }
+    const analysis = yield* settled(curve.analyse(node));
+    const before = { station: segment.first, analysis: front.analysis ?? analysis };
+    const found = yield* findSpecial(
+      curve,
+      segment,
+      [before, { station, analysis }],
+      fold,
+      tolerance,
+    );
+    const { iterations } = full.node;
+    if (isClosed) {
+      return { ...found, iterations, end: ending('closed', 'The branch returns to its start.') };
+    }
+    const effort = iterations > 6 ? 0.7 : iterations > 4 || isRetry ? 1 : 2;
+    const wanted = Math.min(effort * front.length, (this.#turn * full.s) / segment.turnTo(full));
+    // Slowing down before a sign changes keeps two nearby events out of one step.
+    const cautious = 1.5 * s * stepsToEvent(before.analysis, analysis);
+    const length = Math.min(wanted, Math.max(cautious, this.#longest(node) / 16));
+    const { place, chord = difference(this.#signature(node), place) } = front.origin;
+    const isBendKnown = front.analysis && s > 0.1 * length;
+    const turned = difference(node.tangent, front.node.tangent);
+    const bend = isBendKnown ? turned.map((entry) => entry / s) : undefined;
+    return {
+      ...found,
+      iterations,
+      front: {
+        node,
+        analysis,
+        slope: lastOf(node.tangent),
+        length,
+        bend,
+        origin: { ...front.origin, chord },
+      },
+      point: analysis.point,
+      end: curve.stop?.(analysis.point, node, found.special) ?? this.#unbounded(node, place),
+    };
+  }
+
+  #unbounded(node: CurveNode<C>, place: Float64Array): BranchEnd | undefined {
+    const size = (v: Float64Array) => v.reduce((most, entry) => Math.max(most, Math.abs(entry)), 1);
+    const scale = Math.max(size(place), size(Float64Array.from(this.#targets)));
+    if (size(this.#signature(node)) < 1e10 * scale) return undefined;
+    const message = `The state grows without bound near the parameter value ${lastOf(node.x)}.`;
+    return ending('unbounded', message);
+  }
+}
