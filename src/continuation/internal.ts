@@ -1,1 +1,2 @@
-export {};
+export { integrateOde, stateAlong } from '../linalg/ode.js';
+export { readSystem } from '../equations/system.js';
