@@ -76,6 +76,7 @@ int arpackSolve(Sparse<T> matrix, const SparseFactor<T>* factor, T shift, Sparse
   iparam[6] = metric.omitted() ? 1 : 3;
   auto c99 = [](auto* array) { return reinterpret_cast<double _Complex*>(array); };
 
+  if (factor) factor->expectManySolves();
   std::lock_guard lock(arpackMutex);
   BlasLease lease(10.0 * basis.size());
   for (;;) {

@@ -216,7 +216,8 @@ void measureEigenpairs(Dense<T> a, Dense<T> b, Span<Complex> values, Dense<Compl
     residuals[j] = error / size / (beta * normA + modulus(alpha) * normB);
     if (left.omitted()) continue;
     conditions[j] =
-        1 / (b.omitted() ? modulus(ybx) : std::hypot(modulus(yax) / normA, modulus(ybx) / normB));
+        1 /
+        (b.omitted() ? modulus(ybx) : modulus(Complex(modulus(yax) / normA, modulus(ybx) / normB)));
   }
 }
 

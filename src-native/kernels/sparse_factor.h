@@ -17,6 +17,8 @@ struct SparseFactor : Resource {
   // x = op(A)⁻¹·b, where op is 'N', 'T' or 'C'. The arrays must not overlap.
   virtual void solve(char op, const T* b, T* x) const = 0;
   virtual Complex logDeterminant() const = 0;
+  // May spend time and memory to make plain solves faster. No solve may be running.
+  virtual void expectManySolves() const {}
 };
 
 // The sparsity pattern that a symbolic analysis was made for.

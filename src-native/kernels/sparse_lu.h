@@ -5,6 +5,7 @@
 
 #include <array>
 
+#include "kernels/run_length.h"
 #include "kernels/sparse_factor.h"
 
 namespace resolvent {
@@ -69,6 +70,58 @@ struct LuAnalysis : Resource {
   double factorBytes = 0;
 };
 
+// A copy of nonsingular factors P·R·A·Q = L·U, in a form that solves faster than UMFPACK's own.
+template <class T>
+class UnpackedLu {
+ public:
+  UnpackedLu(void* numeric, int n)
+      : rowOrder_(n),
+        columnOrder_(n),
+        scale_(n),
+        lower_(extract(numeric, n, true)),
+        upper_(extract(numeric, n, false)) {}
+
+  void solve(const T* b, T* x) const {
+    std::vector<T> y(scale_.size());
+    for (size_t k = 0; k < y.size(); ++k) {
+      const Long i = rowOrder_[k];
+      y[k] = multiplies_ ? b[i] * scale_[i] : b[i] / scale_[i];
+    }
+    lower_.solveLower(y.data());
+    upper_.solveUpper(y.data());
+    for (size_t k = 0; k < y.size(); ++k) x[columnOrder_[k]] = y[k];
+  }
+
+ private:
+  // One factor at a time, which halves the memory that the indices take.
+  RunLengthFactor<T> extract(void* numeric, int n, bool isLower) {
+    Long counts[2], unused;
+    checkUmfpack((isComplex<T> ? umfpack_zl_get_lunz : umfpack_dl_get_lunz)(
+        &counts[1], &counts[0], &unused, &unused, &unused, numeric));
+    std::vector<Long> starts(n + 1);
+    std::unique_ptr<Long[]> indices(new Long[counts[isLower]]);
+    std::unique_ptr<T[]> values(new T[counts[isLower]]);
+    Long *p[2] = {}, *i[2] = {};
+    double* x[2] = {};
+    p[isLower] = starts.data();
+    i[isLower] = indices.get();
+    x[isLower] = reinterpret_cast<double*>(values.get());
+    checkUmfpack(isComplex<T>
+                     ? umfpack_zl_get_numeric(p[1], i[1], x[1], nullptr, p[0], i[0], x[0], nullptr,
+                                              rowOrder_.data(), columnOrder_.data(), nullptr,
+                                              nullptr, &multiplies_, scale_.data(), numeric)
+                     : umfpack_dl_get_numeric(p[1], i[1], x[1], p[0], i[0], x[0], rowOrder_.data(),
+                                              columnOrder_.data(), nullptr, &multiplies_,
+                                              scale_.data(), numeric));
+    return {starts, indices.get(), std::move(values)};
+  }
+
+  std::vector<Long> rowOrder_, columnOrder_;
+  std::vector<double> scale_;
+  Long multiplies_ = 0;
+  RunLengthFactor<T> lower_, upper_;
+};
+
 template <class T>
 class SparseLu : public SparseFactor<T> {
  public:
@@ -93,7 +146,13 @@ class SparseLu : public SparseFactor<T> {
   }
   size_t bytes() const override { return size_; }
 
+  void expectManySolves() const override {
+    if (!unpacked_ && this->pivotRatio > 0 && size_ > 1e7 && size_ < 1e9)
+      unpacked_ = std::make_unique<UnpackedLu<T>>(numeric_, this->order);
+  }
+
   void solve(char op, const T* b, T* x) const override {
+    if (unpacked_ && op == 'N') return unpacked_->solve(b, x);
     const int system = op == 'N' ? UMFPACK_A : op == 'T' ? UMFPACK_Aat : UMFPACK_At;
     double* result = reinterpret_cast<double*>(x);
     checkUmfpack(isComplex<T>
@@ -114,6 +173,7 @@ class SparseLu : public SparseFactor<T> {
  private:
   Control control_ = umfpackControl();
   void* numeric_ = nullptr;
+  mutable std::unique_ptr<UnpackedLu<T>> unpacked_;
   size_t size_ = 0;
 };
 

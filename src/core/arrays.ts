@@ -13,7 +13,10 @@ export const commonField = (...parts: ({ field: Field } | Scalar | undefined)[])
 
 export function maxAbs(data: ArrayLike<number>): number {
   let result = 0;
-  for (let i = 0; i < data.length; i++) result = Math.max(result, Math.abs(data[i]));
+  for (let i = 0; i < data.length; i++) {
+    const size = Math.abs(data[i]);
+    if (size > result || size !== size) result = size;
+  }
   return result;
 }
 

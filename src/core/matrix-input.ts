@@ -10,7 +10,6 @@ import {
   columnIndices,
   entriesOf,
   findEntry,
-  forEachEntry,
   requireCompressed,
 } from './sparse-matrix.js';
 import type { Field, Scalar } from './types.js';
@@ -122,19 +121,23 @@ export function requireRows(
 export function findAsymmetry(a: AnyMatrix, tolerance = 1e-13): [number, number] | undefined {
   const data = entriesOf(a);
   const limit = tolerance * maxAbs(data);
-  let found: [number, number] | undefined;
-  forEachEntry(a, (i, j, re, im) => {
-    if (found || (a instanceof Matrix && i < j)) return;
-    const p = a instanceof Matrix ? j + i * a.rows : findEntry(a, j, i);
-    const gap =
-      p < 0
-        ? modulus(re, im)
-        : a.field === 'real'
-          ? Math.abs(re - data[p])
-          : modulus(re - data[2 * p], im + data[2 * p + 1]);
-    if (gap > limit) found = [i, j];
-  });
-  return found;
+  const sparse = a instanceof SparseMatrix ? a : undefined;
+  for (let j = 0; j < a.cols; j++) {
+    const end = sparse ? sparse.columnStart[j + 1] : (j + 1) * a.rows;
+    for (let p = sparse ? sparse.columnStart[j] : j + j * a.rows; p < end; p++) {
+      const i = sparse ? sparse.rowIndex[p] : p - j * a.rows;
+      const q = sparse ? findEntry(sparse, j, i) : j + i * a.rows;
+      const gap =
+        a.field === 'real'
+          ? Math.abs(data[p] - (q < 0 ? 0 : data[q]))
+          : modulus(
+              data[2 * p] - (q < 0 ? 0 : data[2 * q]),
+              data[2 * p + 1] + (q < 0 ? 0 : data[2 * q + 1]),
+            );
+      if (gap > limit) return [i, j];
+    }
+  }
+  return undefined;
 }
 
 export function requireHermitian(a: AnyMatrix, name: string, remedy = ''): void {

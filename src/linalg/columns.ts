@@ -1,8 +1,8 @@
 // Operations on the columns of a matrix as vectors.
-import { modulus, norm1, widthOf } from '../core/arrays.js';
+import { commonField, maxAbs, modulus, widthOf } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
 import { range } from '../core/lists.js';
-import type { Matrix } from '../core/matrix.js';
+import { Matrix } from '../core/matrix.js';
 import type { Scalar } from '../core/types.js';
 import { addProduct, denseProduct } from './products.js';
 import { addScaled, scaleColumns } from './sums.js';
@@ -15,8 +15,9 @@ export function phaseOf(column: Matrix): Scalar {
   const { data, rows } = column;
   const size = (i: number) =>
     column.field === 'real' ? Math.abs(data[i]) : modulus(data[2 * i], data[2 * i + 1]);
-  let [peak, lead] = [0, 0];
-  for (let i = 0; i < rows; i++) peak = Math.max(peak, size(i));
+  let peak = maxAbs(data);
+  let lead = 0;
+  if (column.field === 'complex') for (let i = 0; i < rows; i++) peak = Math.max(peak, size(i));
   if (!(peak > 0)) return 1;
   while (size(lead) < 0.9 * peak) lead++;
   return complex.div(complex.conj(column.get(lead, 0)), size(lead));
@@ -26,7 +27,10 @@ export function phaseOf(column: Matrix): Scalar {
 export function fixPhases(x: Matrix): Matrix {
   for (let j = 0; j < x.cols; j++) {
     const column = x.columnsView(j);
-    column.data.set(scaleColumns(column, [phaseOf(column)]).data);
+    const { data } = column;
+    const phase = phaseOf(column);
+    if (complex.im(phase) !== 0) data.set(scaleColumns(column, [phase]).data);
+    else if (complex.re(phase) < 0) for (let i = 0; i < data.length; i++) data[i] = 0 - data[i];
   }
   return x;
 }
@@ -62,13 +66,22 @@ export function backwardErrors(
   normA: number,
   normB: number,
 ): number[] {
-  const shifted = (j: number) =>
-    scaleColumns(bx.columnsView(j), [complex.neg(values[j])]).over(
-      ax.field === 'complex' || complex.im(values[j]) !== 0 ? 'complex' : bx.field,
-    );
+  const error = new Matrix(
+    x.rows,
+    1,
+    commonField(
+      ax,
+      bx,
+      ...Array.from(values)
+        .filter((z) => complex.im(z) !== 0)
+        .slice(0, 1),
+    ),
+  );
   return range(x.cols).map((j) => {
-    const error = addScaled(shifted(j), 1, ax.columnsView(j)).norm1();
-    const size = norm1(x.data, x.field, j * x.rows, (j + 1) * x.rows);
-    return error === 0 ? 0 : error / size / (normA + complex.abs(values[j]) * normB);
+    error.setBlock(0, 0, ax.columnsView(j));
+    const length = addScaled(error, complex.neg(values[j]), bx.columnsView(j)).norm1();
+    return length === 0
+      ? 0
+      : length / x.columnsView(j).norm1() / (normA + complex.abs(values[j]) * normB);
   });
 }

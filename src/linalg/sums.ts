@@ -58,13 +58,17 @@ export function weightedSum(
     matrices.forEach((a, m) => {
       const { re: weightRe, im: weightIm } = complex.from(weights[m]);
       if (a instanceof Matrix) return void addScaled(sum, weights[m], a);
-      let p = 0;
       const positions = union?.positions[m];
-      forEachEntry(a, (i, j, re, im) => {
-        const at = (positions ? positions[p++] : i + j * rows) * width;
-        data[at] += weightRe * re - weightIm * im;
-        if (width === 2) data[at + 1] += weightRe * im + weightIm * re;
-      });
+      const { columnStart, rowIndex, values } = a;
+      for (let j = 0, p = 0; j < cols; j++) {
+        for (; p < columnStart[j + 1]; p++) {
+          const at = (positions ? positions[p] : rowIndex[p] + j * rows) * width;
+          const re = a.field === 'real' ? values[p] : values[2 * p];
+          const im = a.field === 'real' ? 0 : values[2 * p + 1];
+          data[at] += weightRe * re - weightIm * im;
+          if (width === 2) data[at + 1] += weightRe * im + weightIm * re;
+        }
+      }
     });
     return union
       ? new SparseMatrix(rows, cols, field, union.columnStart, union.rowIndex, data)
@@ -88,13 +92,19 @@ export function scaleRowsAndColumns<M extends AnyMatrix>(
   rowScale?: ArrayLike<number>,
   columnScale?: ArrayLike<number>,
 ): M {
-  const data = new Float64Array(entriesOf(a).length);
-  let at = 0;
-  forEachEntry(a, (i, j, re, im) => {
-    const factor = (rowScale ? rowScale[i] : 1) * (columnScale ? columnScale[j] : 1);
-    data[at++] = re * factor;
-    if (a.field === 'complex') data[at++] = im * factor;
-  });
+  const data = entriesOf(a).slice();
+  const width = widthOf(a.field);
+  const sparse = a instanceof SparseMatrix ? a : undefined;
+  for (let j = 0, p = 0; j < a.cols; j++) {
+    const common = columnScale ? columnScale[j] : 1;
+    for (const end = sparse ? sparse.columnStart[j + 1] : (j + 1) * a.rows; p < end; p++) {
+      const factor = rowScale
+        ? common * rowScale[sparse ? sparse.rowIndex[p] : p - j * a.rows]
+        : common;
+      data[p * width] *= factor;
+      if (width === 2) data[2 * p + 1] *= factor;
+    }
+  }
   return (
     a instanceof Matrix ? new Matrix(a.rows, a.cols, a.field, data) : a.withValues(a.field, data)
   ) as M;

@@ -2,7 +2,7 @@
 // See Colbrook and Townsend, "Avoiding discretization issues for nonlinear eigenvalue problems".
 import { firstNonFinite, interleave, maxAbs } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
-import { largest, range, sum } from '../core/lists.js';
+import { indicesWhere, largest, range, sum } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import { Random } from '../core/random.js';
 import type { Complex } from '../core/types.js';
@@ -56,29 +56,29 @@ function rowWeights(operator: IntervalOperator, z: Complex): number[] {
 
 /**
  * The coarsest grid that resolves the response to a probe at each point. At a singular end a
- * general probe has a response with logarithms, which no eigenfunction has, so these vanish there.
+ * general probe has a response with logarithms, which no eigenfunction has. So these probes vanish
+ * there, and are short, since rounding in a long one is enough to bring the logarithms back.
  */
 function resolvingGrid(
   operator: IntervalOperator,
   points: readonly Complex[],
   random: Random,
 ): Grid {
-  const vanishing = (series: Series, piece: number) =>
-    operator.pieces[piece].singular.reduce(
-      (result, isSingular, end) =>
-        range(isSingular ? 12 : 0).reduce(
-          (partial) => product(partial, Float64Array.of(0.5, 0, 0.5 - end, 0)),
-          result,
-        ),
-      series,
+  const vanishing = (series: Series, piece: number) => {
+    const ends = indicesWhere(operator.pieces[piece].singular, Boolean);
+    const factors = ends.flatMap((end) =>
+      range(12).map(() => Float64Array.of(0.5, 0, 0.5 - end, 0)),
     );
+    return factors.reduce(product, ends.length ? series.subarray(0, 16) : series);
+  };
+  const tolerance = operator.pieces.some((piece) => piece.singular.includes(true)) ? 1e-12 : 1e-14;
   let grid = new Grid(operator);
   for (const z of points.toSorted((a, b) => complex.abs(b) - complex.abs(a))) {
     for (;;) {
       const u = new FactoredOperator(grid, z).solve(
         randomProbes(grid, 1, random, rowWeights(operator, z), vanishing),
       );
-      const isShort = firstNonFinite(u.data) >= 0 ? [] : grid.unresolved(u, 1e-14);
+      const isShort = firstNonFinite(u.data) >= 0 ? [] : grid.unresolved(u, tolerance);
       if (!isShort.includes(true)) break;
       grid = grid.refined(1.4, (piece) => isShort[piece]);
     }

@@ -94,7 +94,7 @@ export function bvpSolver(problem: OperatorProblem, options?: CommonOptions): Bv
       `${source.eigenvalue} has no value in a boundary-value problem. Give it one in parameters, or use operatorEig.`,
     );
   }
-  const operator = new IntervalOperator(source, 'A boundary-value problem');
+  const operator = new IntervalOperator(source, 'A boundary-value problem', { isForced: true });
   const isReal = !operator.allSeries(ZERO).some(hasImaginaryPart);
   let factorizations = 0;
   const factor = (grid: Grid) => {

@@ -65,15 +65,23 @@ function withSeriesDerivatives(e: Expression, a: number, b: number): Expression 
 /** The series at an eigenvalue, or with `slope`, its derivative in the eigenvalue. */
 export type Coefficient = (lambda: Complex, slope: boolean) => Series;
 
-export function coefficientOn(name: string, given: Expression, a: number, b: number): Coefficient {
+/** A `tolerance` above rounding is for coefficients with cancellation near an end. */
+export function coefficientOn(
+  name: string,
+  given: Expression,
+  a: number,
+  b: number,
+  tolerance?: number,
+): Coefficient {
   const e = withSeriesDerivatives(given, a, b);
   const sampler = (part: Expression, first: number) => {
     const [f, varies] = [evaluatorOf(part), dependsOn(part, VARIABLE)];
     return (lambda: Complex): Series => {
       if (varies)
         return approximateOn(name, (x) => f(x, lambda), a, b, {
-          first,
+          first: tolerance ? 32 : first,
           last: MAX_COEFFICIENT_LENGTH,
+          tolerance,
         });
       const value = f(0, lambda);
       if (complex.isFinite(value)) return Float64Array.of(value.re, value.im);

@@ -1,5 +1,4 @@
 // A differential operator on an interval, cut into pieces on which its coefficients are smooth.
-import * as complex from '../core/complex.js';
 import { ResolventError } from '../core/errors.js';
 import { largest, range } from '../core/lists.js';
 import type { Complex } from '../core/types.js';
@@ -9,11 +8,7 @@ import {
   VARIABLE,
   constant,
   dependsOn,
-  div,
   mul,
-  pow,
-  sub,
-  symbol,
 } from '../equations/expression.js';
 import {
   type Condition,
@@ -27,9 +22,10 @@ import {
 } from '../equations/operator.js';
 import { coincide, withBreakpoints } from './breakpoints.js';
 import { fromLocal, pieceAt, toLocal } from './chebyshev-function.js';
-import { type Coefficient, type Evaluator, coefficientOn, evaluatorOf } from './coefficient.js';
+import { type Coefficient, coefficientOn, evaluatorOf } from './coefficient.js';
 import { continuityConditions, omittedConditions } from './conditions.js';
 import { type Lead, leadingTerms } from './orders.js';
+import { clearPoles, splitForSpeed, withoutImpliedConditions } from './pieces.js';
 
 /** A term on a piece, with derivatives taken in the piece's own variable on [−1, 1]. */
 export interface LocalTerm {
@@ -65,17 +61,6 @@ export interface Piece {
 export interface FunctionalTerm extends LocalTerm {
   piece: number;
   t?: number;
-}
-
-/** A value of the eigenvalue at which no coefficient is likely to vanish or blow up by chance. */
-const GENERIC = complex.of(0.7310585, 0.4142135);
-
-/** The power of the distance from `end` that `f` behaves like, as it nears `end` from `other`. */
-function exponentAt(f: Evaluator, end: number, other: number): number {
-  const [far, near] = [1e-6, 1e-8].map((fraction) =>
-    complex.abs(f(end + fraction * (other - end), GENERIC)),
-  );
-  return near === 0 && far === 0 ? 0 : Math.round(Math.log10(far / near) / 2);
 }
 
 function domainOf(operator: DifferentialOperator, solver: string): number[] {
@@ -115,9 +100,18 @@ export class IntervalOperator {
   readonly functionals: FunctionalTerm[][];
   readonly #samples: ((lambda: Complex) => Complex)[];
 
-  /** `solver` names the caller in errors. */
-  constructor(source: DifferentialOperator, solver: string) {
-    const domain = domainOf(source, solver);
+  /**
+   * `solver` names the caller in errors. `isForced` tells that right-hand sides will be given, and
+   * `split: false` keeps the pieces few instead of their coefficients short.
+   */
+  constructor(
+    given: DifferentialOperator,
+    solver: string,
+    { isForced = false, split = true } = {},
+  ) {
+    const smooth = domainOf(given, solver);
+    const domain = split ? splitForSpeed(smooth, given.rows) : smooth;
+    const source = isForced ? given : withoutImpliedConditions(given, domain);
     const leads = leadingTerms(source.rows);
     const { conditions, boundaryCount } = continuityConditions(domain, leads, source.conditions);
     this.source = source;
@@ -214,11 +208,18 @@ function localTerm(
   factor: Expression,
   a: number,
   b: number,
+  tolerance?: number,
 ): LocalTerm {
   return {
     unknown,
     order,
-    coefficient: coefficientOn(name, mul(mul(coefficient, factor), (2 / (b - a)) ** order), a, b),
+    coefficient: coefficientOn(
+      name,
+      mul(mul(coefficient, factor), (2 / (b - a)) ** order),
+      a,
+      b,
+      tolerance,
+    ),
   };
 }
 
@@ -229,39 +230,25 @@ function localRow(
   b: number,
   indexOf: (functional: Functional) => number,
 ) {
-  const evaluators = row.terms.map((term) => evaluatorOf(term.coefficient));
   const leading = row.terms.findIndex(
     (term) => term.unknown === lead.unknown && term.order === lead.order,
   );
-  const ends = [
-    [a, b],
-    [b, a],
-  ].map(([end, other]) => {
-    const exponents = evaluators.map((f) => exponentAt(f, end, other));
-    const pole = Math.min(
-      8,
-      largest(exponents.filter(Number.isFinite).map((exponent) => -exponent)),
-    );
-    return {
-      pole,
-      factor: pow(div(sub(symbol(VARIABLE), end), other - end), pole),
-      isSingular: lead.order > 0 && exponents[leading] + pole > 0,
-    };
-  });
-  // Multiplying the equation through clears poles at the ends, such as the 1/x of a radial problem.
-  const factor = mul(ends[0].factor, ends[1].factor);
+  const { ends, factor, tolerance } = clearPoles(row, a, b);
   const name = `A coefficient of ${row.label}`;
   const local: LocalRow = {
     basis: largest(row.terms.map((term) => term.order)),
     lead,
     freedom: lead.order,
-    terms: row.terms.map((term) => localTerm(name, term, factor, a, b)),
+    terms: row.terms.map((term) => localTerm(name, term, factor, a, b, tolerance)),
     nonlocal: row.nonlocal.map((term) => ({
       index: indexOf(term.functional),
       coefficient: coefficientOn(name, mul(term.coefficient, factor), a, b),
     })),
     multiplier: (t) => ((1 + t) / 2) ** ends[0].pole * ((1 - t) / 2) ** ends[1].pole,
-    rightSide: (label, e) => coefficientOn(label, mul(e, factor), a, b),
+    rightSide: (label, e) => coefficientOn(label, mul(e, factor), a, b, tolerance),
   };
-  return { row: local, singular: ends.map((end) => end.isSingular) };
+  return {
+    row: local,
+    singular: ends.map(({ exponents }) => lead.order > 0 && exponents[leading] > 0),
+  };
 }

@@ -124,6 +124,7 @@ export interface Sampling {
   last?: number;
   /** Errors count against this size, if it is above the function's own. */
   scale?: number;
+  tolerance?: number;
 }
 
 /**
@@ -132,7 +133,7 @@ export interface Sampling {
  */
 export function approximate(
   f: (t: number) => Complex,
-  { first = 64, last = MAX_LENGTH, scale = 0 }: Sampling = {},
+  { first = 64, last = MAX_LENGTH, scale = 0, tolerance }: Sampling = {},
 ): Series | undefined {
   for (let count = first; count <= last; count *= 2) {
     const values = new Float64Array(2 * count);
@@ -143,7 +144,7 @@ export function approximate(
     }
     const size = Math.max(scale, maxAbs(values));
     if (!Number.isFinite(size)) return undefined;
-    const length = chop(seriesFromValues(values), size);
+    const length = chop(seriesFromValues(values), size, tolerance);
     if (length === undefined) continue;
     const series = values.slice(0, 2 * length);
     // A removable singularity may be NaN exactly at a check, which is no failure.

@@ -209,6 +209,28 @@ test('singular endpoints need no condition', () => {
   );
 });
 
+test('poles away from the origin, and conditions that a singular end implies', () => {
+  check(
+    { domain: [-1, 1], equations: ["((1 - x^2)*u')' - 4/(1 - x^2)*u + lambda*u"] },
+    disc(10, 11),
+    [6, 12, 20],
+  );
+  check(
+    { domain: [0, 'pi'], equations: ["(sin(x)*u')'/sin(x) + lambda*u"] },
+    disc(5, 6),
+    [0, 2, 6],
+  );
+  check(
+    dirichlet("-u''/2 + u/x^2 - u/x = lambda*u", 0, 150),
+    { re: [-0.6, -0.03], im: [-0.1, 0.1] },
+    [2, 3, 4].map((n) => -0.5 / n ** 2),
+  );
+});
+
+test('a narrow well in a long domain', () => {
+  check(dirichlet("-u'' - 12*sech(x)^2*u = lambda*u", -30, 30), disc(-5, 4.5), [-9, -4, -1]);
+});
+
 test('a crowded region is split, and localized functions are not missed', () => {
   check(
     dirichlet("-u'' + x^2*u = lambda*u", -18, 18),

@@ -18,7 +18,7 @@ import {
   type KrylovRun,
   krylovSchur,
 } from './krylov-schur.js';
-import { type Rule, mostWanted, priorityOf } from './selection.js';
+import { type Priority, type Rule, mostWanted, priorityOf } from './selection.js';
 
 export interface IterationOperator extends KrylovOperator {
   /** If given, ARPACK runs the whole loop in native code. */
@@ -120,7 +120,10 @@ function completeSubspace(
     const tolerance = Math.max(iteration.tolerance, 1e-4 * Math.min(1, gap / scale));
     const outranks = (run: KrylovOutcome) =>
       run.values.some((value) => priority(value) > last + tie);
-    const basisSize = Math.max(20, operator.hermitian && rule === 'LM' ? 0 : count + 20);
+    const basisSize = Math.max(
+      iteration.basisSize ?? 0,
+      operator.hermitian && rule === 'LM' ? 20 : count + 20,
+    );
     let next = runKrylov(operator, rule, 1, iteration, { locked: basis, tolerance, basisSize });
     if (next.converged && outranks(next)) {
       next = runKrylov(operator, rule, 1, iteration, {
@@ -158,6 +161,25 @@ function ritzPairs(operator: IterationOperator, basis: Matrix) {
   return { values, mix: restore(right), conditions };
 }
 
+/**
+ * How far each value is from those of another run. Far from normality, any point of a
+ * pseudospectrum passes as converged, but not the same one twice.
+ */
+function disagreements(values: Complex[], others: Complex[], priority: Priority): number[] {
+  if (others.length === 0) return [];
+  const last = priority(values[values.length - 1]);
+  const floor = Math.min(...others.map(priority));
+  return values.map((value) => {
+    const nearest = Math.min(...others.map((other) => complex.distance(value, other)));
+    // A value that ties with the last may be replaced by another of the same rank.
+    return Math.min(
+      nearest,
+      Math.max(Math.abs(priority(value) - last), floor - last) +
+        Math.max(0, priority(value) - floor),
+    );
+  });
+}
+
 export function dominantPairs(
   operator: IterationOperator,
   rule: Rule,
@@ -192,22 +214,17 @@ export function dominantPairs(
   );
 
   if (outcome.converged && iteration.verify && !operator.hermitian) {
-    // Far from normality, any point of a pseudospectrum passes as converged, but not twice the same.
     iteration.onProgress?.({ stage: 'checking the sensitivity' });
-    const again = runKrylov(operator, rule, count, iteration);
-    const floor = -largest(
-      again.values.map((value) => -priority(value)),
-      -Infinity,
-    );
-    values.forEach((value, j) => {
-      const nearest = Math.min(...again.values.map((other) => complex.distance(value, other)));
-      // A value at or below the cut of the second run need not appear in it, only rank alike.
-      const last = priority(values[values.length - 1]);
-      const excused =
-        Math.max(Math.abs(priority(value) - last), floor - last, 0) +
-        Math.max(0, priority(value) - floor);
-      if (again.values.length > 0) errors[j] = Math.max(errors[j], Math.min(nearest, excused));
-    });
+    const rerun = (tolerance: number) =>
+      disagreements(
+        values,
+        runKrylov(operator, rule, count, iteration, { tolerance }).values,
+        priority,
+      );
+    // If even a rough run agrees, the values are too well conditioned to need an accurate one.
+    if (largest(rerun(Math.max(iteration.tolerance, 1e-7))) > 1e-4 * radius) {
+      rerun(iteration.tolerance).forEach((error, j) => (errors[j] = Math.max(errors[j], error)));
+    }
   }
   return { values, vectors, converged: outcome.converged, errors };
 }

@@ -10,6 +10,7 @@ import {
   splitRectangle,
 } from '../../core/region.js';
 import type { Complex } from '../../core/types.js';
+import { orthogonalize } from '../columns.js';
 import { combine } from '../sums.js';
 import { type Iteration, type IterationOperator, runKrylov } from './dominant.js';
 import { nearestPairs } from './nearest.js';
@@ -20,13 +21,19 @@ import { type Rule, mostWanted, priorityOf } from './selection.js';
 const TRIAL_RESTARTS = 25;
 const MAX_SHIFTS = 60;
 
-/** The best Ritz value of a short run, converged or not. */
-function roughValue(operator: IterationOperator, rule: Rule, iteration: Iteration): Complex {
-  return runKrylov({ ...operator, parts: undefined }, rule, 1, iteration, {
+/** The best Ritz value of a short run, converged or not, and the norm of its residual. */
+function roughPair(operator: IterationOperator, rule: Rule, iteration: Iteration) {
+  const { basis, values } = runKrylov({ ...operator, parts: undefined }, rule, 1, iteration, {
     maxRestarts: 3,
     tolerance: 1e-4,
-  }).values[0];
+  });
+  const image = operator.apply(basis);
+  orthogonalize(image, basis, operator.metric);
+  return { value: values[0], residual: image.normFrobenius() };
 }
+
+const roughValue = (operator: IterationOperator, rule: Rule, iteration: Iteration) =>
+  roughPair(operator, rule, iteration).value;
 
 /**
  * One end of a real spectrum: the top if `side` is 1, the bottom if −1. A Cholesky factorization
@@ -131,9 +138,12 @@ export function coverByDiscs(
     if (!pairs.converged) {
       // From afar the spectrum looks like one cluster, which still shows how far away it is.
       const operator = problem.shiftInvert(center);
-      const theta = operator && roughValue(operator, 'LM', iteration);
-      discs.push({ center, radius: theta ? 0.97 / complex.abs(theta) : 0 });
-      return theta && complex.add(center, complex.div(1, theta));
+      const rough = operator && roughPair(operator, 'LM', iteration);
+      discs.push({
+        center,
+        radius: rough ? 0.97 / (complex.abs(rough.value) + 2 * rough.residual) : 0,
+      });
+      return rough && complex.add(center, complex.div(1, rough.value));
     }
     exhausted ||= pairs.values.length < asked;
     // The edge of the disc goes in a gap, so that no value is counted by two discs or by none.

@@ -96,7 +96,9 @@ export function nearestPairs(
       offset = Math.min(1e-3 * farthest, 1e9 * closest + 1e-6 * scale) * (1 + 0.37 * attempt);
     else offset = 0.01 * (1 + attempt) * (farthest || scale);
   }
-  if (best) return best.pairs;
+  // Pivot growth can make every solve wrong, and the iteration then converges to nothing real.
+  if (best)
+    return { ...best.pairs, converged: best.residual <= Math.max(1e-8, 1e3 * iteration.tolerance) };
   throw new ResolventError(
     'SINGULAR_PENCIL',
     'A − λB is singular at every λ that was tried, so the pencil is singular. eig finds its true eigenvalues.',

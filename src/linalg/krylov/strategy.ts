@@ -74,12 +74,14 @@ function hermitianExtremes(
   const least = Math.min(...top.values.map((value) => value.re));
   if (!top.converged || (least > 0 && problem.shiftInvert(complex.of(-least), 'none')?.sign === 1))
     return top;
-  const bySign = (pairs: Pairs, sign: number) =>
+  // Zeros, which rounding gives either sign, count with the top end only.
+  const divide = -1e-13 * problem.unit;
+  const bySide = (pairs: Pairs, side: number) =>
     keepPairs(
       pairs,
-      indicesWhere(pairs.values, ({ re }) => sign * re > 0),
+      indicesWhere(pairs.values, ({ re }) => side * (re - divide) > 0),
     );
-  const both = joinPairs([bySign(top, 1), bySign(end(-1), -1)]);
+  const both = joinPairs([bySide(top, 1), bySide(end(-1), -1)]);
   return keepPairs(both, mostWanted(both.values, priorityOf(rule, true), count, false));
 }
 
@@ -92,18 +94,23 @@ function extremePairs(
   const { count } = request;
   const direct = problem.direct();
   const canGoDense = request.method === 'auto' && problem.size <= DENSE_FALLBACK_ORDER;
-  const iterate = (operator: IterationOperator, maxRestarts: number): Pairs => {
+  const iterate = (operator: IterationOperator, changes: Partial<Iteration>): Pairs => {
     iteration.onProgress?.({ stage: 'iterating', done: 0, total: count });
-    return { ...dominantPairs(operator, rule, count, { ...iteration, maxRestarts }), warnings: [] };
+    return { ...dominantPairs(operator, rule, count, { ...iteration, ...changes }), warnings: [] };
   };
+  const persist = (operator: IterationOperator) =>
+    iterate(operator, { basisSize: iteration.basisSize ?? 2 * count + 80 });
   if (direct) {
-    const isOnlyWay = request.isBudgetFixed || !(problem.isFactorable || canGoDense);
-    const pairs = iterate(direct, isOnlyWay ? iteration.maxRestarts : DIRECT_RESTARTS);
+    if (request.isBudgetFixed) return iterate(direct, {});
+    const pairs = iterate(direct, { maxRestarts: DIRECT_RESTARTS });
     // Values far below the norm have few correct digits unless the spectrum is inverted.
     const areTiny =
       problem.hermitian &&
-      largest(pairs.values.map(complex.abs)) < (1e-7 * problem.normA) / problem.normB;
-    if (isOnlyWay || (pairs.converged && !areTiny)) return pairs;
+      problem.isFactorable &&
+      rule !== 'LM' &&
+      largest(pairs.values.map(complex.abs)) < 1e-7 * problem.unit;
+    if (pairs.converged && !areTiny) return pairs;
+    if (!problem.isFactorable && !canGoDense) return persist(direct);
   }
   if (canGoDense && !(problem.hermitian && problem.isFactorable))
     return densePairs(problem, request, iteration);
@@ -119,7 +126,7 @@ function extremePairs(
       : coverByDiscs(problem, direct, rule, count, iteration);
   } catch (error) {
     if (!direct || !hasCode(error, 'TOO_LARGE')) throw error;
-    return iterate(direct, iteration.maxRestarts);
+    return persist(direct);
   }
 }
 

@@ -139,9 +139,9 @@ export class Moments {
     const norms = columnNorms(this.#sketches);
     // The rank is judged against the integrand, so that an empty region has rank zero.
     const size = sum(this.#weights.map((weight, j) => complex.abs(weight) * norms[j]));
-    const threshold = Math.max(NOISE_FLOOR, 3 * this.#noise) * size;
+    const floor = Math.max(NOISE_FLOOR, 3 * this.#noise) * size;
     const quietest = norms.toSorted((a, b) => a - b)[norms.length >> 3];
-    if (threshold > 1e-4 * quietest) return undefined;
+    if (floor > 1e-4 * quietest) return undefined;
 
     const integrals = this.#fold(denseProduct(this.#sketches, this.#powers(2 * blocks)));
     const [hankel, shifted] = [0, 1].map((shift) => {
@@ -153,8 +153,10 @@ export class Moments {
       return matrix;
     });
     const { U, values, V } = svd(hankel);
+    // Weak poles from outside may fill the pencil. They count as noise, up to a point.
+    const threshold = Math.max(floor, values[values.length - 2]);
+    if (threshold > Math.max(floor, 1e-10 * size)) return undefined;
     const rank = values.filter((value) => value > threshold).length;
-    if (rank === values.length) return undefined;
     const [u, v, strengths] = [
       U.columnsView(0, rank),
       V.columnsView(0, rank),
@@ -171,10 +173,11 @@ export class Moments {
 
     const system = standardEigensystem(pencil, true, false);
     const weights = columnNorms(scaleRowsAndColumns(system.left, strengths));
+    const faintness = Math.max(300 * threshold, threshold > floor ? 1e-7 * size : 0);
     return system.values.map((value, j) => ({
       value: complex.add(this.#cell.center, complex.mul(this.#cell.radius, value)),
       vector: () => denseProduct(this.#moments, denseProduct(right, system.right.columnsView(j))),
-      isFaint: weights[j] * Math.min(system.conditions[j], 1e8) < 300 * threshold,
+      isFaint: weights[j] * Math.min(system.conditions[j], 1e8) < faintness,
     }));
   }
 

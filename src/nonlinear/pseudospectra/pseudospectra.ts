@@ -148,7 +148,7 @@ export function pseudospectra(
     if (isOperatorProblem(problem)) {
       const source = readOperator(problem);
       requireEigenproblem(source);
-      const operator = new IntervalOperator(source, 'pseudospectra');
+      const operator = new IntervalOperator(source, 'pseudospectra', { split: false });
       const most = Math.max(
         36,
         Math.floor(600 / (operator.pieces.length * source.unknowns.length)),
