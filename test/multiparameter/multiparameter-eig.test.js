@@ -1,0 +1,246 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { Random } from '#internal';
+import {
+  Matrix,
+  add,
+  complex,
+  eig,
+  kron,
+  multiparameterEig,
+  multiply,
+  operatorDeterminants,
+  scale,
+  subtract,
+} from 'resolvent';
+import {
+  SEEDED,
+  assertAllClose,
+  assertFails,
+  assertMatrix,
+  assertSpectrum,
+  assertVerified,
+  c,
+  laplaceValue,
+  range,
+  tridiagonal,
+  warningCodes,
+} from '../support.js';
+
+const randomProblem = (sizes, seed, field) => {
+  const random = new Random(seed);
+  return sizes.map((n) => range(sizes.length + 1).map(() => random.matrix(n, n, field)));
+};
+
+/** A generic linear function tells tuples apart, so equal images mean equal pairings. */
+const fingerprint = (tuple) =>
+  tuple.reduce((sum, z, j) => complex.add(sum, complex.mul(z, complex.polar(1, j))), 0);
+const assertTuples = (actual, expected, tolerance = 1e-9) =>
+  assertSpectrum(actual.map(fingerprint), expected.map(fingerprint), tolerance);
+
+test('the determinants follow their definition', () => {
+  const A = randomProblem([2, 3], 1, 'complex');
+  const minor = (j, k) => subtract(kron(A[0][j], A[1][k]), kron(A[0][k], A[1][j]));
+  const expected = [minor(1, 2), minor(0, 2), minor(1, 0)];
+  operatorDeterminants(A).forEach((delta, j) => assertMatrix(delta, expected[j]));
+});
+
+test('the operators act as the matrices do', () => {
+  for (const field of ['real', 'complex']) {
+    const A = randomProblem([2, 3, 4], 2, field);
+    A[1][2] = tridiagonal(3);
+    const x = new Random(3).matrix(24, 1, field);
+    const matrices = operatorDeterminants(A);
+    operatorDeterminants(A, { form: 'operator' }).forEach((operator, j) =>
+      assertAllClose(operator.apply(x.data), Array.from(multiply(matrices[j], x).data), 1e-12),
+    );
+  }
+});
+
+test('tuples stay paired when each coordinate repeats', () => {
+  const [I, Z, X] = [
+    Matrix.identity(2),
+    Matrix.diagonal([1, -1]),
+    [
+      [0, 1],
+      [1, 0],
+    ],
+  ];
+  const result = multiparameterEig([
+    [I, Z, X],
+    [I, scale(Z, 0.5), scale(X, 2)],
+  ]);
+  assertVerified(result);
+  const expected = [-2, 2].flatMap((a) => [-1, 1].map((b) => [a / Math.sqrt(5), b / Math.sqrt(5)]));
+  expected.forEach((tuple, t) => assertAllClose(result.tuples[t], tuple, 1e-13));
+});
+
+test('random problems have the spectra of their determinants, and true vectors', () => {
+  const sizes = fc.array(fc.integer({ min: 1, max: 3 }), { minLength: 1, maxLength: 3 });
+  const check = (orders, seed, field) => {
+    const A = randomProblem(orders, seed, field);
+    const result = multiparameterEig(A);
+    assertVerified(result);
+    const [B, ...deltas] = operatorDeterminants(A);
+    deltas.forEach((delta, j) =>
+      assertSpectrum(
+        result.tuples.map((tuple) => tuple[j]),
+        eig(delta, { B }).values,
+        1e-8,
+      ),
+    );
+    A.forEach(([first, ...rest], i) => {
+      const v = result.vectors[i].columnsView(0);
+      const sum = rest.map((a, j) => scale(a, result.tuples[0][j])).reduce((a, b) => add(a, b));
+      assertMatrix(multiply(first, v), multiply(sum, v), 1e-10);
+    });
+  };
+  fc.assert(fc.property(sizes, fc.nat(), fc.constantFrom('real', 'complex'), check), SEEDED);
+});
+
+test('the units of equations and parameters do not matter', () => {
+  const A = randomProblem([4, 3], 5);
+  const result = multiparameterEig(
+    A.map((row, i) => row.map((a, j) => scale(a, [1e-9, 1e12][i] * [1, 1e8, 1e-7][j]))),
+  );
+  assertVerified(result);
+  assertTuples(
+    result.tuples.map(([a, b]) => [complex.mul(a, 1e8), complex.mul(b, 1e-7)]),
+    multiparameterEig(A).tuples,
+  );
+});
+
+/** Its determinant is k + x·λ + y·μ + xx·λ² + xy·λμ + yy·μ². */
+const conic = ({ k = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0 }) => [
+  [
+    [k, x, y],
+    [0, -1, 0],
+    [0, 0, -1],
+  ],
+  [
+    [0, -xx, -xy],
+    [-1, 0, 0],
+    [0, 0, 0],
+  ],
+  [
+    [0, 0, -yy],
+    [0, 0, 0],
+    [-1, 0, 0],
+  ],
+];
+
+test('a singular problem gives only its true tuples', () => {
+  const circle = conic({ k: -5, xx: 1, yy: 1 });
+  for (const seed of range(10)) {
+    const result = multiparameterEig([circle, conic({ k: -2, xy: 1 })], { seed });
+    assert.deepEqual(warningCodes(result), ['SINGULAR_PENCIL']);
+    assertTuples(result.tuples, [
+      [1, 2],
+      [2, 1],
+      [-1, -2],
+      [-2, -1],
+    ]);
+    const twoCircles = multiparameterEig([circle, conic({ k: -3, x: -2, xx: 1, yy: 1 })], { seed });
+    assertTuples(twoCircles.tuples, [
+      [1, 2],
+      [1, -2],
+    ]);
+    assert.deepEqual(
+      multiparameterEig([circle, conic({ k: -1, xx: 1, yy: 1 })], { seed }).tuples,
+      [],
+    );
+  }
+});
+
+test('a tangency is a double tuple, with a warning', () => {
+  const result = multiparameterEig([conic({ k: -1, xx: 1, yy: 1 }), [[[1]], [[0.6]], [[0.8]]]]);
+  assertTuples(
+    result.tuples,
+    [
+      [0.6, 0.8],
+      [0.6, 0.8],
+    ],
+    1e-6,
+  );
+  assert.ok(warningCodes(result).includes('ILL_CONDITIONED'));
+});
+
+test('shift-invert agrees with the dense route', () => {
+  for (const [field, sigma, sizes] of [
+    ['real', 0.3, [12, 11]],
+    ['real', c(0.2, 1), [3, 37]],
+    ['complex', 0, [35, 4]],
+  ]) {
+    const A = randomProblem(sizes, 7, field);
+    const result = multiparameterEig(A, { k: 6, sigma });
+    assert.equal(result.stats.method, 'shift-invert');
+    assertVerified(result);
+    assertTuples(result.tuples, multiparameterEig(A, { k: 6, sigma, method: 'dense' }).tuples);
+  }
+});
+
+test('shift-invert separates tuples that share a first coordinate, with the shift on it', () => {
+  const n = 15;
+  const [T, I] = [tridiagonal(n), Matrix.identity(n)];
+  const result = multiparameterEig(
+    [
+      [T, I, I],
+      [T, I, scale(I, -1)],
+    ],
+    { k: n, sigma: 2 },
+  );
+  assert.equal(result.stats.method, 'shift-invert');
+  assertTuples(
+    result.tuples,
+    range(n, 1).map((j) => [2, laplaceValue(j, n) - 2]),
+  );
+  const decoupled = multiparameterEig(
+    [
+      [T, I, Matrix.zeros(n)],
+      [T, I, I],
+    ],
+    { k: 4, sigma: 0 },
+  );
+  assertAllClose(decoupled.values, Array(4).fill(laplaceValue(1, n)), 1e-10);
+  assert.equal(new Set(decoupled.tuples.map(([, mu]) => mu.re.toFixed(6))).size, 4);
+});
+
+test('shift-invert takes rows of boundary conditions, which make the problem singular', () => {
+  const A = randomProblem([11, 12], 9);
+  for (const row of A) for (const a of row.slice(1)) a.setBlock(0, 0, Matrix.zeros(2, a.cols));
+  const result = multiparameterEig(A, { k: 5, sigma: c(0, 0.1), method: 'shift-invert' });
+  const all = multiparameterEig(A, { sigma: c(0, 0.1) });
+  assert.equal(all.tuples.length, 90);
+  assertTuples(result.tuples, all.tuples.slice(0, 5));
+});
+
+test('bad input is refused', () => {
+  const [I, J] = [Matrix.identity(2), Matrix.identity(3)];
+  assertFails(
+    () =>
+      multiparameterEig([
+        [I, I],
+        [I, I],
+      ]),
+    'SIZE_MISMATCH',
+    /3 matrices/,
+  );
+  assertFails(
+    () =>
+      multiparameterEig([
+        [I, I, J],
+        [I, I, I],
+      ]),
+    'SIZE_MISMATCH',
+    /A\[0\]\[2\]/,
+  );
+  assertFails(() => multiparameterEig([]), 'INVALID_ARGUMENT');
+  assertFails(() => multiparameterEig([[I, I]], { k: 3 }), 'INVALID_ARGUMENT');
+  const huge = range(2).map(() => Array(3).fill(tridiagonal(3000)));
+  assertFails(() => multiparameterEig(huge), 'TOO_LARGE', /k and sigma/);
+  assertFails(() => operatorDeterminants(huge), 'TOO_LARGE', /operator/);
+  const stopped = () =>
+    multiparameterEig(randomProblem([20, 20], 1), { k: 10, maxIterations: 1, basisSize: 14 });
+  assert.ok(assertFails(stopped, 'NO_CONVERGENCE').partial.tuples.length < 10);
+});
