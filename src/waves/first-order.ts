@@ -20,6 +20,7 @@ import {
   substitute,
 } from '../equations/expression.js';
 import type { DifferentialOperator } from '../equations/operator.js';
+import { powersOfEigenvalue } from '../equations/polynomial.js';
 import { evaluatorOf } from '../spectral/coefficient.js';
 
 /** −1 is the end at −∞, and 1 the end at +∞. */
@@ -31,6 +32,8 @@ export interface FarField {
   at(lambda: Scalar): Matrix<'complex'>;
   /** A distance from the origin beyond which each entry is this near its limit, relative to its size. */
   reach(tolerance: number): number;
+  /** For each power of the eigenvalue in each entry: its limit, and its largest size on this side. */
+  parts: { limit: Float64Array; sizes: number[] };
 }
 
 export interface FirstOrderSystem {
@@ -51,15 +54,15 @@ export const GENERIC_EIGENVALUE = complex.of(0.7310585786, 0.4142135624);
 const GENERIC_POINT = 0.3183098862;
 const POINTS_PER_OCTAVE = 8;
 
-/** Evaluates a square matrix of expressions. */
+/** Evaluates a matrix of expressions. */
 function matrixEvaluator(entries: Expression[][]) {
-  const size = entries.length;
+  const [rows, cols] = [entries.length, entries[0].length];
   const program = new Program(
-    range(size).flatMap((j) => entries.map((row) => row[j])),
+    range(cols).flatMap((j) => entries.map((row) => row[j])),
     [VARIABLE, EIGENVALUE],
   );
   return (x: number, lambda: Scalar) =>
-    new Matrix(size, size, 'complex', program.complex(packComplex([x, lambda])));
+    new Matrix(rows, cols, 'complex', program.complex(packComplex([x, lambda])));
 }
 
 /** Prefers a pivot that cannot vanish unless the determinant does: a lone entry, or a constant. */
@@ -126,8 +129,11 @@ function isFlat(samples: { data: Float64Array }[]): boolean {
   return first.every((value, i) => value === last[i]);
 }
 
-function farField(entries: Expression[][], at: FirstOrderSystem['at'], end: End): FarField {
-  const samples = sampleOutwards((distance) => at(end * distance, GENERIC_EIGENVALUE).data);
+/** The limit of any matrix of expressions at one end. */
+export function farField(entries: Expression[][], end: End): FarField {
+  // Each power of the eigenvalue is judged alone, since nothing says how large that will be.
+  const parts = matrixEvaluator([entries.flat().flatMap((e) => powersOfEigenvalue(e) ?? e)]);
+  const samples = sampleOutwards((distance) => parts(end * distance, GENERIC_EIGENVALUE).data);
   const noLimit = new ResolventError(
     'NO_LIMIT',
     `The coefficients have no finite limit at ${end < 0 ? '−' : '+'}∞. A problem on the line needs one at each end; for periodic coefficients give period.`,
@@ -152,8 +158,19 @@ function farField(entries: Expression[][], at: FirstOrderSystem['at'], end: End)
     row.map((e) => substitute(e, (part) => (part.key === VARIABLE ? far : undefined))),
   );
   const evaluate = matrixEvaluator(limits);
-  return { entries: limits, at: (lambda: Scalar) => evaluate(0, lambda), reach };
+  return {
+    entries: limits,
+    at: (lambda: Scalar) => evaluate(0, lambda),
+    reach,
+    parts: { limit, sizes },
+  };
 }
+
+/** Whether the two ends have one limit, as those of a pulse do. */
+export const haveOneLimit = ({ parts: left }: FarField, { parts: right }: FarField): boolean =>
+  left.sizes.every(
+    (size, i) => entryDistance(left.limit, right.limit, i) <= 1e-9 * Math.max(size, right.sizes[i]),
+  );
 
 /** Refuses boundary conditions, point values and integrals. */
 export function requireLocal({ rows, conditions }: DifferentialOperator, solver: string): void {
@@ -200,6 +217,6 @@ export function firstOrderSystem(operator: DifferentialOperator): FirstOrderSyst
       : states.map((_, j) => constant(Number(j === i + 1))),
   );
   const at = matrixEvaluator(entries);
-  const [left, right] = [farField(entries, at, -1), farField(entries, at, 1)];
+  const [left, right] = [farField(entries, -1), farField(entries, 1)];
   return { size: states.length, states, entries, highest, at, left, right };
 }

@@ -1,1 +1,14 @@
-export {};
+export {
+  type DispersionCurve,
+  type EssentialSpectrum,
+  type EssentialSpectrumOptions,
+  essentialSpectrum,
+} from '../essential-spectrum.js';
+export {
+  type EvansFunction,
+  type EvansFunctionOptions,
+  type EvansOptions,
+  type EvansResult,
+  evans,
+  evansFunction,
+} from './evans.js';

@@ -1,0 +1,244 @@
+// The Evans function of an operator on the line, and its zeros.
+import * as complex from '../../core/complex.js';
+import { ConvergenceError, ResolventError, hasCode } from '../../core/errors.js';
+import { largest, sum } from '../../core/lists.js';
+import {
+  COMMON_OPTIONS,
+  type Parsed,
+  complexNumber,
+  flag,
+  positiveNumber,
+  readOptions,
+  required,
+} from '../../core/options.js';
+import { type Region, centerOf, depthIn, radiusOf, readRegion } from '../../core/region.js';
+import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../../core/types.js';
+import type { DifferentialOperator, OperatorProblem } from '../../equations/operator.js';
+import {
+  backgroundGrowth,
+  backgroundsOf,
+  readLineOperator,
+  surveyWavenumbers,
+} from '../essential-spectrum.js';
+import { type FirstOrderSystem, firstOrderSystem } from '../first-order.js';
+import { degreeOf, dispersion, powerTerms } from '../symbol.js';
+import { type Frames, Sheet } from './sheet.js';
+import { type EvansValue, Shooter, intervalFor } from './shooting.js';
+import { continues, essentialSpectrumError } from './splitting.js';
+import { type Sampled, type Zero, ZeroFinder } from './zeros.js';
+
+export interface EvansFunctionOptions extends CommonOptions {
+  /** Integrates over [−length, length]. By default the decay of the coefficients decides. */
+  length?: number;
+  /** Continues the function analytically across the essential spectrum, from `reference`. */
+  continuation?: boolean;
+  /** A point outside the essential spectrum. By default it is real, and to the right of it. */
+  reference?: Scalar;
+}
+
+export interface EvansFunction {
+  (lambda: Scalar): Complex;
+  /** The order of the first-order system. */
+  readonly order: number;
+  readonly interval: readonly [number, number];
+  readonly warnings: Warning[];
+}
+
+export interface EvansOptions extends EvansFunctionOptions {
+  region: Region;
+  /** With false, the zeros are only counted. */
+  locate?: boolean;
+}
+
+export interface EvansResult extends Evidence<{
+  evaluations: number;
+  order: number;
+  interval: [number, number];
+}> {
+  /** By real, then imaginary part. A multiple zero is repeated. */
+  values: Complex[];
+  /** The winding number round the region. */
+  count: number;
+  multiplicities: number[];
+  /** Estimates of the absolute errors, from a second solve on a longer interval. */
+  errors: number[];
+}
+
+type Sample = EvansValue & { frames: Frames };
+
+const OPTIONS = {
+  ...COMMON_OPTIONS,
+  length: positiveNumber,
+  continuation: flag,
+  reference: complexNumber,
+};
+const DEFAULT_TOLERANCE = 1e-12;
+
+/** The limits at the two ends, if the eigenvalue enters them as a polynomial. */
+function polynomialBackgrounds(operator: DifferentialOperator) {
+  try {
+    const terms = powerTerms(operator);
+    return degreeOf(terms) > 0 ? backgroundsOf(terms) : [];
+  } catch (error) {
+    if (hasCode(error, 'NOT_POLYNOMIAL', 'NO_LIMIT')) return [];
+    throw error;
+  }
+}
+
+/** A real point to the right of the essential spectrum, or to its left if it has no right side. */
+function defaultReference(operator: DifferentialOperator): Complex {
+  const backgrounds = polynomialBackgrounds(operator);
+  for (const sign of [1, -1]) {
+    const edges = backgrounds.map(({ terms, coefficients, end }) =>
+      backgroundGrowth({
+        end,
+        terms,
+        coefficients: coefficients.map((z, j) => complex.mul(sign ** terms[j].power, z)),
+      }),
+    );
+    const edge = largest(edges);
+    if (Number.isFinite(edge)) return complex.of(sign * (1 + 2 * edge));
+  }
+  return complex.of(0, 1);
+}
+
+/** The boundary alone would miss a closed curve of essential spectrum inside it. */
+function requireClearInterior(operator: DifferentialOperator, region: Region): void {
+  for (const background of polynomialBackgrounds(operator)) {
+    const { terms, coefficients } = background;
+    const values = dispersion(terms, coefficients, surveyWavenumbers(background)).flat();
+    const inside = values.find((z) => depthIn(region, z) > 1e-12 * complex.abs(z));
+    if (inside) throw essentialSpectrumError(inside, 'meets the region, as at');
+  }
+}
+
+function shooterFor(system: FirstOrderSystem, options: Parsed<typeof OPTIONS>): Shooter {
+  const { length, tolerance = DEFAULT_TOLERANCE } = options;
+  const interval: [number, number] = length
+    ? [-length, length]
+    : intervalFor(system, Math.max(tolerance, 1e-14));
+  const shooter = new Shooter(system, interval, tolerance);
+  const needed = largest([system.left, system.right].map((field) => field.reach(1e-6)));
+  if (length && length < needed / 1.1)
+    shooter.warnings.push({
+      code: 'SHORT_DOMAIN',
+      message: `The coefficients come within 1e-6 of their limits only at |x| = ${needed.toPrecision(3)}, but length is ${length}.`,
+    });
+  return shooter;
+}
+
+/**
+ * A function that is analytic outside the essential spectrum, and vanishes at the eigenvalues. For
+ * a pulse it is scaled so that constant coefficients would give 1.
+ */
+export function evansFunction(
+  problem: OperatorProblem,
+  options?: EvansFunctionOptions,
+): EvansFunction {
+  const parsed = readOptions('evansFunction', options, OPTIONS);
+  const operator = readLineOperator(problem, 'evansFunction');
+  const system = firstOrderSystem(operator);
+  const shooter = shooterFor(system, parsed);
+  const reference = () => parsed.reference ?? defaultReference(operator);
+  const sheet = new Sheet(system, reference, parsed.continuation ?? false);
+  const evaluate = (lambda: Scalar) => {
+    const { log } = shooter.evaluate(...sheet.at(complexNumber(lambda, 'lambda')));
+    const value = complex.exp(log);
+    if (complex.isFinite(value)) return value;
+    throw new ResolventError(
+      'NOT_FINITE',
+      `The Evans function overflows at ${complex.format(lambda)}.`,
+    );
+  };
+  const { interval, warnings } = shooter;
+  return Object.assign(evaluate, { order: system.size, interval, warnings });
+}
+
+function sampled(sheet: Sheet, shooter: Shooter, onSample: () => void): Sampled<Sample> {
+  return {
+    at: (z, near) => {
+      onSample();
+      const frames = sheet.at(z, sheet.isContinued ? undefined : near?.frames);
+      return { frames, ...shooter.evaluate(...frames) };
+    },
+    joins: (a, b) => a.frames.every((frame, end) => continues(frame, b.frames[end])),
+    obstacle: (z) =>
+      sheet.isContinued
+        ? new ResolventError(
+            'BRANCH_POINT',
+            `The region holds a branch point of the Evans function, whose cut meets the boundary at ${complex.format(z)}. Choose a region that leaves it out.`,
+          )
+        : essentialSpectrumError(z, 'meets the boundary of the region at'),
+    noise: 10 * Math.max(shooter.tolerance, 1e-13),
+  };
+}
+
+/** Adds to the error of a zero its distance from that of a finer function. */
+function confirmed(zero: Zero, finer: ZeroFinder<Sample>): Zero {
+  const again = finer.meanWithin(zero.circle, zero.multiplicity);
+  if (!again) return { ...zero, error: Infinity };
+  return { ...zero, error: zero.error + complex.distance(again.value, zero.value) };
+}
+
+function accuracyWarnings(zeros: Zero[], region: Region, tolerance: number): Warning[] {
+  const limit = Math.max(1e-6, 1e3 * tolerance);
+  const floor = Math.min(1, radiusOf(region));
+  return zeros
+    .filter(({ value, error }) => !(error <= limit * Math.max(complex.abs(value), floor)))
+    .slice(0, 1)
+    .map(({ value, error }) => ({
+      code: 'INACCURATE',
+      message: `The zero at ${complex.format(value)} ${Number.isFinite(error) ? `moves by ${error.toExponential(1)}` : 'is lost'} on a longer interval. The interval is too short, or the function is continued further than the decay of the coefficients allows.`,
+    }));
+}
+
+/** The eigenvalues of an operator on the line in a region, as the zeros of its Evans function. */
+export function evans(problem: OperatorProblem, options: EvansOptions): EvansResult {
+  const parsed = readOptions('evans', options, { ...OPTIONS, region: readRegion, locate: flag });
+  const { continuation = false, locate = true, maxIterations = 2000, onProgress } = parsed;
+  const region = required(parsed.region, 'The option region', 'a disc or a rectangle');
+  const operator = readLineOperator(problem, 'evans');
+  const system = firstOrderSystem(operator);
+  const shooter = shooterFor(system, parsed);
+  const center = centerOf(region);
+  if (!continuation) requireClearInterior(operator, region);
+  const reference = () =>
+    continuation ? (parsed.reference ?? defaultReference(operator)) : center;
+  const sheet = new Sheet(system, reference, continuation);
+  sheet.moveTo(center);
+  const stats = { evaluations: 0, order: system.size, interval: shooter.interval };
+  const finderOn = (source: Shooter) =>
+    new ZeroFinder(
+      sampled(sheet, source, () => {
+        if (++stats.evaluations % 100 === 0)
+          onProgress?.({ stage: 'shooting', done: stats.evaluations });
+      }),
+      region,
+    );
+  const finder = finderOn(shooter);
+  const { count } = finder.winding();
+  const found: Zero[] = [];
+  if (locate && count > 0) finder.search(found, maxIterations);
+  const [from, to] = shooter.interval;
+  const finer = found.length
+    ? finderOn(new Shooter(system, [1.2 * from, 1.2 * to], shooter.tolerance / 10))
+    : finder;
+  const zeros = found.map((zero) => confirmed(zero, finer));
+  zeros.sort((a, b) => complex.compare(a.value, b.value));
+  const repeated = zeros.flatMap((zero) => Array<Zero>(zero.multiplicity).fill(zero));
+  const result = {
+    values: repeated.map((zero) => zero.value),
+    count,
+    multiplicities: repeated.map((zero) => zero.multiplicity),
+    residuals: repeated.map((zero) => shooter.evaluate(...sheet.at(zero.value)).residual),
+    errors: repeated.map((zero) => zero.error),
+    warnings: [...shooter.warnings, ...accuracyWarnings(zeros, region, shooter.tolerance)],
+    stats,
+  };
+  if (count >= 0 && (!locate || sum(zeros.map((zero) => zero.multiplicity)) === count))
+    return result;
+  throw new ConvergenceError(
+    `The winding number is ${count}, but ${repeated.length} zeros were located. The coefficients may have a pole in ${operator.eigenvalue} inside the region; otherwise try a smaller one.`,
+    result,
+  );
+}

@@ -1,0 +1,219 @@
+// The solutions that decay at one end, and how they change along a path in λ.
+import { modulus } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
+import { ResolventError } from '../../core/errors.js';
+import { largest, range } from '../../core/lists.js';
+import type { Matrix } from '../../core/matrix.js';
+import type { Complex } from '../../core/types.js';
+import { eigenvalues } from '../../linalg/dense/eigensystem.js';
+import { schur } from '../../linalg/dense/schur.js';
+import { DenseLU } from '../../linalg/dense/triangular.js';
+import { denseProduct } from '../../linalg/products.js';
+import { scaleRowsAndColumns } from '../../linalg/sums.js';
+import type { FarField } from '../first-order.js';
+
+/** The spatial eigenvalues at one end: those that decay to the right, or continue them, and the rest. */
+export interface Splitting {
+  lambda: Complex;
+  matrix: Matrix;
+  stable: Complex[];
+  unstable: Complex[];
+}
+
+/** Bases of the right and left invariant subspaces of the stable group. */
+export interface Frame extends Splitting {
+  right: Matrix;
+  left: Matrix;
+}
+
+const distanceTo = (group: Complex[], z: Complex): number =>
+  group.reduce((least, root) => Math.min(least, modulus(root.re - z.re, root.im - z.im)), Infinity);
+
+export function essentialSpectrumError(lambda: Complex, cause: string): ResolventError {
+  return new ResolventError(
+    'ESSENTIAL_SPECTRUM',
+    `The essential spectrum ${cause} ${complex.format(lambda)}. Stay clear of it (see essentialSpectrum), or pass continuation: true to continue the Evans function across it.`,
+  );
+}
+
+function limitAt(field: FarField, lambda: Complex): Matrix {
+  const matrix = field.at(lambda);
+  if (matrix.data.every(Number.isFinite)) return matrix;
+  throw new ResolventError(
+    'NOT_FINITE',
+    `The equations cannot be solved for their highest derivatives at λ = ${complex.format(lambda)}.`,
+  );
+}
+
+/** Splits by the sign of the real part. */
+export function splitAt(field: FarField, lambda: Complex): Splitting {
+  const matrix = limitAt(field, lambda);
+  const roots = eigenvalues(matrix);
+  const margin = 16 * Number.EPSILON * largest(roots.map(complex.abs));
+  const [stable, unstable] = [-1, 1].map((sign) => roots.filter((z) => sign * z.re > margin));
+  // A double root on the axis is split by the square root of the rounding error.
+  const isPinched = stable.some((z) => distanceTo(unstable, z) < 1e6 * margin);
+  if (isPinched || stable.length + unstable.length < roots.length)
+    throw essentialSpectrumError(lambda, 'holds');
+  return { lambda, matrix, stable, unstable };
+}
+
+/** Whether each root of `to` plainly belongs to the same group of `from`. */
+export function continues(from: Splitting, to: Splitting): boolean {
+  const stays = (own: Complex[], other: Complex[]) => (z: Complex) =>
+    distanceTo(own, z) < 0.25 * distanceTo(other, z);
+  return (
+    from.stable.length === to.stable.length &&
+    to.stable.every(stays(from.stable, from.unstable)) &&
+    to.unstable.every(stays(from.unstable, from.stable))
+  );
+}
+
+const isNearer = ({ stable, unstable }: Splitting, z: Complex): boolean =>
+  distanceTo(stable, z) < distanceTo(unstable, z);
+
+/** Splits by nearness to the groups at a nearby λ. */
+function splitLike(field: FarField, near: Splitting, lambda: Complex): Splitting {
+  const matrix = limitAt(field, lambda);
+  const roots = eigenvalues(matrix);
+  const [stable, unstable] = [true, false].map((side) =>
+    roots.filter((z) => isNearer(near, z) === side),
+  );
+  return { lambda, matrix, stable, unstable };
+}
+
+export const between = (a: Complex, b: Complex, fraction: number): Complex =>
+  complex.add(a, complex.mul(fraction, complex.sub(b, a)));
+
+/** Splittings along the straight line to `lambda`, each of which plainly continues the last. */
+export function follow(field: FarField, start: Splitting, lambda: Complex): Splitting[] {
+  const [path, pending] = [[start], [lambda]];
+  const least = 1e-13 * (complex.abs(lambda) + 1e-3 * complex.abs(start.lambda));
+  for (let target; (target = pending.at(-1));) {
+    const last = path[path.length - 1];
+    const next = splitLike(field, last, target);
+    const middle = splitLike(field, last, between(last.lambda, target, 0.5));
+    if (continues(last, next) && continues(last, middle)) {
+      path.push(next);
+      pending.pop();
+    } else if (complex.distance(last.lambda, target) > least && path.length < 1e4) {
+      pending.push(middle.lambda);
+    } else {
+      throw new ResolventError(
+        'BRANCH_POINT',
+        `The Evans function has a branch point near ${complex.format(target)}, on the straight path from ${complex.format(start.lambda)} to ${complex.format(lambda)}. Avoid it, or pass it by giving another reference.`,
+      );
+    }
+  }
+  return path;
+}
+
+/** Powers of two d such that the entries |a[i][j]|·d[j]/d[i] have rows and columns of like size. */
+export function balancing(...matrices: Matrix[]): Float64Array {
+  const n = matrices[0].rows;
+  const sizes = new Float64Array(n * n);
+  for (const { data } of matrices)
+    for (let at = 0; at < n * n; at++)
+      sizes[at] += Math.abs(data[2 * at]) + Math.abs(data[2 * at + 1]);
+  const scale = new Float64Array(n).fill(1);
+  for (let sweep = 0, changed = true; changed && sweep < 50; sweep++) {
+    changed = false;
+    for (let i = 0; i < n; i++) {
+      let [row, column] = [0, 0];
+      for (let j = 0; j < n; j++) {
+        if (j === i) continue;
+        row += (sizes[i + n * j] * scale[j]) / scale[i];
+        column += (sizes[j + n * i] * scale[i]) / scale[j];
+      }
+      const steps = row > 0 && column > 0 ? Math.round(0.45 * Math.log2(row / column)) : 0;
+      scale[i] *= 2 ** steps;
+      changed ||= steps !== 0;
+    }
+  }
+  return scale;
+}
+
+export const inverted = (scale: Float64Array): Float64Array => scale.map((entry) => 1 / entry);
+
+export const scaleRows = (a: Matrix, scale: Float64Array): Matrix =>
+  scaleRowsAndColumns(a, scale, new Float64Array(a.cols).fill(1));
+
+export function frameOf(splitting: Splitting): Frame {
+  const scale = balancing(splitting.matrix);
+  const balanced = scaleRowsAndColumns(splitting.matrix, inverted(scale), scale);
+  const basisOf = (a: Matrix) =>
+    schur(a, { select: (z) => isNearer(splitting, z) }).Q.columnsView(0, splitting.stable.length);
+  return {
+    ...splitting,
+    right: scaleRows(basisOf(balanced), scale),
+    left: scaleRows(basisOf(balanced.transpose()), inverted(scale)),
+  };
+}
+
+/** The logarithm of the pairing between the left form of `a` and the right form of `b`. */
+export const logPairing = (a: Frame, b: Frame): Complex =>
+  a.left.cols === 0
+    ? complex.of(0)
+    : new DenseLU(denseProduct(a.left, b.right, 'T')).logDeterminant();
+
+/** The logarithm with its imaginary part in [−π, π]. */
+export const principal = ({ re, im }: Complex): Complex =>
+  complex.of(re, im - 2 * Math.PI * Math.round(im / (2 * Math.PI)));
+
+/** The log of the factor on the right form of `b` that continues that of `a`, to second order. */
+function logStep(a: Frame, b: Frame): Complex {
+  const forward = complex.sub(logPairing(b, a), logPairing(b, b));
+  const roundTrip = complex.sub(complex.add(forward, logPairing(a, b)), logPairing(a, a));
+  return complex.sub(forward, complex.div(principal(roundTrip), 2));
+}
+
+/** Extrapolates `logStep` over ever more substeps, and halves the step if that is slow. */
+function logTransportOver(field: FarField, a: Frame, b: Frame, depth = 0): Complex {
+  let frames = [a, b];
+  let previous = [logStep(a, b)];
+  for (const level of [1, 2, 3, 4]) {
+    frames = frames.flatMap((frame, j) =>
+      j === 0
+        ? frame
+        : [
+            frameOf(splitLike(field, frame, between(frames[j - 1].lambda, frame.lambda, 0.5))),
+            frame,
+          ],
+    );
+    const total = frames
+      .slice(1)
+      .reduce((sum, frame, j) => complex.add(sum, logStep(frames[j], frame)), complex.of(0));
+    const row = [complex.add(previous[0], principal(complex.sub(total, previous[0])))];
+    for (const j of range(level))
+      row.push(
+        complex.add(row[j], complex.div(complex.sub(row[j], previous[j]), 4 ** (j + 1) - 1)),
+      );
+    const change = complex.distance(row[level], row[level - 1]);
+    if (change < 1e-11 || (level === 4 && depth > 6)) return row[level];
+    previous = row;
+  }
+  const middle = frames[frames.length >> 1];
+  return complex.add(
+    logTransportOver(field, a, middle, depth + 1),
+    logTransportOver(field, middle, b, depth + 1),
+  );
+}
+
+/** A frame, and the log of the factor that makes its right form analytic in λ. */
+export interface AnalyticFrame extends Frame {
+  logFactor: Complex;
+}
+
+/** Kato's transport along the straight line to `lambda`. */
+export function transport(field: FarField, start: AnalyticFrame, lambda: Complex): AnalyticFrame {
+  return follow(field, start, lambda)
+    .slice(1)
+    .map(frameOf)
+    .reduce<AnalyticFrame>(
+      (last, frame) => ({
+        ...frame,
+        logFactor: complex.add(last.logFactor, logTransportOver(field, last, frame)),
+      }),
+      start,
+    );
+}

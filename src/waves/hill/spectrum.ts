@@ -1,0 +1,121 @@
+// The eigenvalues of one truncated problem, sorted into those that can be trusted and the rest.
+import { modulus } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
+import type { Matrix } from '../../core/matrix.js';
+import type { Complex } from '../../core/types.js';
+import { REPORT_SIZE } from '../symbol.js';
+
+export interface Eigenvalue {
+  value: Complex;
+  residual: number;
+  /** An estimate of the absolute error, and the part of it that more modes would not remove. */
+  error: number;
+  rounding: number;
+  /** The real part, or zero if the error can explain it. */
+  growth: number;
+  /** Where the eigenvector lies, from 0 at the smoothest basis function to 1 at the last. */
+  roughness: number;
+  survives: boolean;
+  /** Its column among the vectors. */
+  column: number;
+}
+
+export interface Spectrum {
+  exponent: number;
+  modes: number;
+  /** The finite values, by real and then imaginary part. */
+  all: Eigenvalue[];
+  survivors: Eigenvalue[];
+  /** The survivor of greatest growth. */
+  fastest?: Eigenvalue;
+  growth: number;
+  /** The size of the smaller values, beside which the error of one near zero is judged. */
+  unit: number;
+  isHermitian: boolean;
+  vectors?: Matrix<'complex'>;
+  /** The change in exponent to the strongest bubble that is predicted nearby, and its growth. */
+  collision?: { offset: number; growth: number };
+}
+
+export interface Judging {
+  /** Undefined if the reports hold values alone. */
+  tolerance?: number;
+  /** The most that truncation may add to a residual. */
+  tailLimit?: number;
+  unknowns: number;
+  /** How much less accurate than rounding the coefficients are. */
+  noiseFactor: number;
+}
+
+/** A first-order estimate understates the splitting of a Jordan block by about its size. */
+export const SAFETY = 10;
+
+function unitOf(reports: Float64Array, unknowns: number): number {
+  const sizes = new Float64Array(reports.length / REPORT_SIZE)
+    .map((_, j) => modulus(reports[REPORT_SIZE * j], reports[REPORT_SIZE * j + 1]))
+    .sort();
+  const finite = sizes.subarray(0, sizes.includes(Infinity) ? sizes.indexOf(Infinity) : undefined);
+  const position = Math.min(Math.max(4 * unknowns, finite.length >> 4), finite.length >> 1);
+  return finite[position] || (finite.find((size) => size > 0) ?? 1);
+}
+
+function judge(reports: Float64Array, column: number, unit: number, judging: Judging): Eigenvalue {
+  const at = REPORT_SIZE * column;
+  const value = { re: reports[at] + 0, im: reports[at + 1] + 0 };
+  const truncation = reports[at + 3];
+  const noise = reports[at + 4] * judging.noiseFactor;
+  const scale = Math.max(modulus(value.re, value.im), unit);
+  // Within a cluster the estimate can be infinite, but the error is about the cluster's width.
+  const rounding = Math.min(noise, Math.max(2 * reports[at + 6], 1e-8 * scale));
+  const error = noise > 0 ? rounding + truncation * (rounding / noise) : truncation;
+  const { tolerance, tailLimit = 1 } = judging;
+  const survives =
+    tolerance === undefined ||
+    (truncation <= Math.max(tolerance * scale, noise) &&
+      rounding <= 1e-2 * scale &&
+      reports[at + 7] <= Math.max(tailLimit, 1e3 * Number.EPSILON * judging.noiseFactor) &&
+      reports[at + 2] <= Math.max(1e-2, Math.sqrt(tolerance)));
+  const growth = Math.abs(value.re) > SAFETY * error ? value.re : 0;
+  const [residual, roughness] = [reports[at + 2], reports[at + 5]];
+  return { value, residual, error, rounding, growth, roughness, survives, column };
+}
+
+type Selection = Pick<Spectrum, 'all' | 'survivors' | 'fastest' | 'growth'>;
+
+export function selectSurvivors(all: Eigenvalue[]): Selection {
+  all.sort((a, b) => a.value.re - b.value.re || a.value.im - b.value.im);
+  const survivors = all.filter((entry) => entry.survives);
+  let fastest: Eigenvalue | undefined;
+  for (const entry of survivors) if (!fastest || entry.growth >= fastest.growth) fastest = entry;
+  return { all, survivors, fastest, growth: fastest?.growth ?? -Infinity };
+}
+
+export function readReports(reports: Float64Array, judging: Judging): Selection & { unit: number } {
+  const unit = unitOf(reports, judging.unknowns);
+  const all: Eigenvalue[] = [];
+  for (let column = 0; REPORT_SIZE * column < reports.length; column++)
+    if (Number.isFinite(reports[REPORT_SIZE * column]))
+      all.push(judge(reports, column, unit, judging));
+  return { ...selectSurvivors(all), unit };
+}
+
+/** The spectrum of a real operator at the opposite exponent. */
+export function mirrored(spectrum: Spectrum): Spectrum {
+  const { exponent, all, collision, isHermitian } = spectrum;
+  const conjugates = isHermitian
+    ? {}
+    : selectSurvivors(all.map((entry) => ({ ...entry, value: complex.conj(entry.value) })));
+  return {
+    ...spectrum,
+    ...conjugates,
+    exponent: -exponent,
+    collision: collision && { ...collision, offset: -collision.offset },
+  };
+}
+
+/** A value that did not survive, yet plainly grows faster than `growth`. */
+export const unresolvedGrowth = ({ all }: Spectrum, growth: number): Eigenvalue | undefined =>
+  all.find(
+    ({ survives, value, error }) =>
+      !survives && value.re - SAFETY * error > Math.max(0, 1.05 * growth),
+  );
