@@ -18,6 +18,7 @@
         [
           "OS=='linux'",
           {
+            "defines": ["RESOLVENT_GUARD_ZGEMV"],
             # An old-style run path also serves the libraries' own dependencies. The addon stays
             # loaded when a worker exits, because OpenBLAS's threads outlive it.
             "ldflags": ["-Wl,--disable-new-dtags", "-Wl,-rpath,'$$ORIGIN/lib'", "-Wl,-z,nodelete"]
