@@ -14,3 +14,5 @@ export * from './timestepper/internal.js';
 export * from './continuation/internal.js';
 export * from './bounds/internal.js';
 export * from './jobs/internal.js';
+export { RadialEquation } from './models/radial-waves/equation.js';
+export { Evolution } from './models/radial-waves/evolution.js';

@@ -1,0 +1,128 @@
+// Static solutions, by shooting inward from their far field.
+import { ConvergenceError } from '../../core/errors.js';
+import { range } from '../../core/lists.js';
+import { COMMON_OPTIONS, integerFrom, readOptions } from '../../core/options.js';
+import type { CommonOptions, Evidence } from '../../core/types.js';
+import { residualWarnings } from '../../core/warnings.js';
+import { type OdeStep, integrateOde } from '../../linalg/ode.js';
+import { findRoot } from '../../linalg/roots.js';
+import { type ChebyshevFunction, chebyshevFunction } from '../../spectral/chebyshev-function.js';
+import { approximateOn } from '../../spectral/chebyshev.js';
+import { RadialEquation, type RadialWaveProblem } from './equation.js';
+
+export interface RadialStaticState {
+  /** The number of zeros in r > 1. */
+  nodes: number;
+  /** φ′(1), which is positive if the nonlinearity is odd. */
+  slope: number;
+  /** The limit of r^(d−2)·φ. */
+  tail: number;
+  /** r^(d−2)·φ as a function of x = 1/r, on [0, 1]. */
+  profile: ChebyshevFunction<'real'>;
+}
+
+/** Integrates g = r^(d−2)·φ in s = ln r, down to the ball. */
+export function shootInward(equation: RadialEquation, tail: number, tolerance: number) {
+  const { dimension } = equation;
+  const steps: OdeStep[] = [];
+  let [zeros, previous] = [0, tail];
+  const { state, status } = integrateOde(
+    (s, [g, rate], slope) => {
+      const r = Math.exp(s);
+      slope[0] = rate;
+      slope[1] =
+        (dimension - 2) * rate - r ** dimension * equation.force(r, g * r ** (2 - dimension));
+    },
+    [tail, 0],
+    [Math.log(equation.horizon(tail)), 0],
+    {
+      tolerance,
+      maxStep: 0.25,
+      maxSteps: 1e5,
+      onStep: (step) => {
+        if (step.state[0] * previous < 0) zeros++;
+        previous = step.state[0] || previous;
+        steps.push(step);
+        return false;
+      },
+    },
+  );
+  const at = (x: number) =>
+    steps
+      .find((step) => step.to <= -Math.log(x) && -Math.log(x) <= step.from)
+      ?.at(-Math.log(x))[0] ?? tail;
+  return { value: status === 'finished' ? state[0] : NaN, rate: state[1], zeros, at };
+}
+
+/** The far fields of the states with 0, 1, … nodes, as far as `count` of them are found. */
+export function staticTails(equation: RadialEquation, count: number): number[] {
+  const tails: number[] = [];
+  const shoot = (tail: number) => shootInward(equation, tail, 1e-13);
+  const zerosAt = (tail: number) => shootInward(equation, tail, 1e-8).zeros;
+  const first = zerosAt(1e-8);
+  for (let low = 1e-8, ratio = 2; tails.length < count && low < 1e12 && ratio > 1.000001;) {
+    const gained = zerosAt(low * ratio) - first - tails.length;
+    if (gained > 1) {
+      ratio = Math.sqrt(ratio);
+      continue;
+    }
+    if (gained === 1) tails.push(findRoot((tail) => shoot(tail).value, low, low * ratio));
+    low *= ratio;
+  }
+  // Of ±φ, which both solve an odd equation, the one that rises from the ball is taken.
+  const isOdd = equation.force(1.3, -0.7) === -equation.force(1.3, 0.7);
+  return tails.map((tail) => (isOdd && shoot(tail).rate < 0 ? -tail : tail));
+}
+
+export function noStaticState(found: number, partial: unknown): ConvergenceError {
+  return new ConvergenceError(
+    `Only ${found} static states were found. They need a focusing nonlinearity that grows faster than the critical power, (d + 2)/(d − 2).`,
+    partial,
+  );
+}
+
+/** The first `k` nonzero static states of finite energy, by their number of nodes. */
+export function radialStaticStates(
+  problem: RadialWaveProblem,
+  options?: CommonOptions & { k?: number },
+): Evidence<{ found: number }> & { states: RadialStaticState[] } {
+  const { k = 1 } = readOptions('radialStaticStates', options, {
+    ...COMMON_OPTIONS,
+    k: integerFrom(1, 50),
+  });
+  const equation = new RadialEquation(problem);
+  const tails = staticTails(equation, k);
+  const shots = tails.map((tail) => shootInward(equation, tail, 1e-14));
+  const states = shots.map(({ rate, at }, j): RadialStaticState => {
+    // The profile steepens towards x = 0 as nodes are added, so the pieces shrink that way.
+    const domain = [0, ...range(13).map((level) => 2 ** (level - 12))];
+    const sampling = { first: 32, last: 1024, scale: Math.abs(tails[j]), tolerance: 1e-11 };
+    const pieces = domain
+      .slice(1)
+      .map((b, piece) =>
+        approximateOn(
+          'The static state',
+          (x) => ({ re: at(x), im: 0 }),
+          domain[piece],
+          b,
+          sampling,
+        ),
+      );
+    const signs = range(4000).map((i) => Math.sign(at((1 - (i + 1) / 4001) ** 3)));
+    return {
+      nodes: signs.filter((sign, i) => sign * signs[i - 1] < 0).length,
+      slope: rate,
+      tail: tails[j],
+      profile: chebyshevFunction({ domain, field: 'real', pieces }),
+    };
+  });
+  const residuals = shots.map(({ value, rate }) => Math.abs(value / rate));
+  const result = {
+    states,
+    residuals,
+    warnings: residualWarnings(residuals, 1e-9),
+    stats: { found: states.length },
+  };
+  if (states.length < k) throw noStaticState(states.length, result);
+  return result;
+}
