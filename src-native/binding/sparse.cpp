@@ -9,6 +9,7 @@ RESOLVENT_EXPORT_FIELDS(sparseLuFactor);
 RESOLVENT_EXPORT_FIELDS(sparseCholeskyAnalyze);
 RESOLVENT_EXPORT_FIELDS(sparseCholeskyBytes);
 RESOLVENT_EXPORT_FIELDS(sparseCholeskyFactor);
+RESOLVENT_EXPORT_FIELDS(sparseMultiply);
 RESOLVENT_EXPORT_FIELDS(sparseSolve);
 RESOLVENT_EXPORT_FIELDS(sparsePivotRatio);
 RESOLVENT_EXPORT_FIELDS(sparseLogDeterminant);

@@ -14,6 +14,7 @@ struct SparseFactor : Resource {
   int order = 0;
   // The smallest pivot over the largest: zero if the factorization broke down.
   double pivotRatio = 0;
+  mutable size_t plainSolves = 0;
   // x = op(A)⁻¹·b, where op is 'N', 'T' or 'C'. The arrays must not overlap.
   virtual void solve(char op, const T* b, T* x) const = 0;
   virtual Complex logDeterminant() const = 0;
@@ -57,10 +58,17 @@ void sparseSolve(const SparseFactor<T>& factor, char op, Dense<T> b, Dense<T> x)
   require(
       b.rows == factor.order && x.hasShape(b.rows, b.cols) && (b.size() == 0 || x.data != b.data),
       "The right-hand side has the wrong number of rows.");
+  if (op == 'N' && (factor.plainSolves += b.cols) >= 24) factor.expectManySolves();
   auto solveColumn = [&](size_t j) { factor.solve(op, b.column(j), x.column(j)); };
   if (b.cols > 1 && factor.bytes() > 1e6) return parallelFor(b.cols, solveColumn);
   BlasLease lease(0);
   for (int j = 0; j < b.cols; ++j) solveColumn(j);
+}
+
+template <class T>
+void sparseMultiply(Sparse<T> a, Dense<T> x, Dense<T> y) {
+  require(x.rows == a.cols && y.hasShape(a.rows, x.cols), "The shapes of a product do not agree.");
+  for (int j = 0; j < x.cols; ++j) a.multiply(x.column(j), y.column(j));
 }
 
 template <class T>

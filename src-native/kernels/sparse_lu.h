@@ -147,7 +147,7 @@ class SparseLu : public SparseFactor<T> {
   size_t bytes() const override { return size_; }
 
   void expectManySolves() const override {
-    if (!unpacked_ && this->pivotRatio > 0 && size_ > 1e7 && size_ < 1e9)
+    if (!unpacked_ && this->pivotRatio > 0 && size_ > 4e6 && size_ < 1e9)
       unpacked_ = std::make_unique<UnpackedLu<T>>(numeric_, this->order);
   }
 

@@ -47,7 +47,7 @@ export class CsvReader {
   }
 
   add(text: string, line: number): void {
-    if (/^[\s",;|]*(?:%|#(?![A-Z/0]+[!?]|N\/A)|$)/.test(text)) return;
+    if (/^[\s",;|]*(?:%|```|#(?![A-Z/0]+[!?]|N\/A)|$)/.test(text)) return;
     const declared = this.#layout ? null : /^"?sep=(.)"?$/i.exec(text);
     if (declared) this.#separators = [declared[1]];
     else if (this.#layout)

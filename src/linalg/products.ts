@@ -10,7 +10,13 @@ import type { Op } from '../native/kernels.js';
 /** Applies a real linear map to the real and imaginary parts of `x` in one call. */
 export function applyByParts(map: (x: Matrix) => Matrix, x: Matrix): Matrix {
   if (x.field === 'real') return map(x);
-  const { rows, data } = map(Matrix.joinColumns([x.realPart(), x.imaginaryPart()]));
+  const size = x.rows * x.cols;
+  const parts = new Matrix(x.rows, 2 * x.cols);
+  for (let i = 0; i < size; i++) {
+    parts.data[i] = x.data[2 * i];
+    parts.data[size + i] = x.data[2 * i + 1];
+  }
+  const { rows, data } = map(parts);
   const result = new Matrix(rows, x.cols, 'complex');
   for (let i = 0, half = data.length / 2; i < half; i++) {
     result.data[2 * i] = data[i];
@@ -35,28 +41,9 @@ export function addProduct(c: Matrix, factor: number, a: Matrix, b: Matrix): voi
 
 function sparseTimesDense(a: SparseMatrix, b: Matrix): Matrix {
   const field = commonField(a, b);
+  if (a.field !== field) return applyByParts((x) => sparseTimesDense(a, x), b);
   const result = new Matrix(a.rows, b.cols, field);
-  const { columnStart, rowIndex, values } = a;
-  const source = b.over(field);
-  for (let k = 0; k < b.cols; k++) {
-    const x = source.columnsView(k).data;
-    const y = result.columnsView(k).data;
-    for (let j = 0, p = 0; j < a.cols; j++) {
-      const end = columnStart[j + 1];
-      if (field === 'real') {
-        for (const factor = x[j]; p < end; p++) y[rowIndex[p]] += values[p] * factor;
-        continue;
-      }
-      const re = x[2 * j];
-      const im = x[2 * j + 1];
-      for (; p < end; p++) {
-        const entryRe = a.field === 'real' ? values[p] : values[2 * p];
-        const entryIm = a.field === 'real' ? 0 : values[2 * p + 1];
-        y[2 * rowIndex[p]] += entryRe * re - entryIm * im;
-        y[2 * rowIndex[p] + 1] += entryRe * im + entryIm * re;
-      }
-    }
-  }
+  native()[field].sparseMultiply(a, b.over(field), result);
   return result;
 }
 

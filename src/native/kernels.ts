@@ -89,6 +89,7 @@ export interface FieldKernels {
   ): number;
   triangularSylvester(a: Matrix, b: Matrix, c: Matrix): boolean;
 
+  sparseMultiply(a: SparseMatrix, x: Matrix, y: Matrix): void;
   sparseLuAnalyze(a: SparseMatrix): Handle;
   sparseLuBytes(analysis: Handle): number;
   sparseLuFactor(analysis: Handle, a: SparseMatrix, strict: boolean): Handle;

@@ -31,8 +31,15 @@ export type MatrixFunction =
   | ((lambda: Complex) => MatrixLike)
   | readonly MatrixLike[];
 
+/** Σ factors(z)[m]·matrices[m] */
+export interface Terms {
+  matrices: readonly AnyMatrix[];
+  factors(z: Complex, order?: number): Complex[];
+}
+
 export interface AnalyticMatrix {
   size: number;
+  terms?: Terms;
   /** T(z), or its derivative of the given order. Sparse ones from terms share one pattern. */
   at(z: Complex, order?: number): AnyMatrix;
   /** The size of T(z) or of its derivative, as if its terms did not cancel. */
@@ -93,10 +100,22 @@ function fromTerms(problem: unknown): AnalyticMatrix {
   matrices.forEach((matrix, m) =>
     requireRows(matrix, `terms[${m}].matrix`, matrices[0].rows, 'terms[0].matrix'),
   );
+  return sumOfTerms({ matrices, factors: (z, order = 0) => terms.map((term) => term.f(z, order)) });
+}
+
+/**
+ * What a residual at `z` is relative to. The terms may all vanish at an eigenvalue, so their change
+ * over a short distance, `reach`, counts too.
+ */
+export const backwardWeight = (problem: AnalyticMatrix, z: Complex, reach: number): number =>
+  Math.max(problem.weight(z), (complex.abs(z) + reach) * problem.weight(z, 1));
+
+export function sumOfTerms(terms: Terms): AnalyticMatrix {
+  const { matrices, factors } = terms;
   const [total, norms] = [weightedSum(matrices), matrices.map((matrix) => matrix.norm1())];
-  const factors = (z: Complex, order = 0) => terms.map((term) => term.f(z, order));
   return {
     size: matrices[0].rows,
+    terms,
     at: (z, order) => {
       const weights = factors(z, order);
       const bad = weights.findIndex((weight) => !complex.isFinite(weight));

@@ -184,6 +184,25 @@ test('a sparse delay problem matches its scalar equations', () => {
   assert.ok(stats.nodes <= 16, `a real problem needs only half of 32 nodes, not ${stats.nodes}`);
 });
 
+test('a large problem takes one factorization, unless a value is too multiple', () => {
+  const n = 4000;
+  const spectrum = range(n, 1).map(
+    (j) => 1e6 * (2.000001 - 2 * Math.sqrt(1 - 1e-6) * Math.cos((j * Math.PI) / (n + 1))),
+  );
+  const problem = shifted(tridiagonal(n, -1.001e6, 2.000001e6, -0.999e6));
+  for (const region of [disc(30, 20), { re: [5, 50], im: [-1, 3] }]) {
+    const inside = spectrum.filter((z) => z > (region.re?.[0] ?? 10) && z < 50);
+    const { stats, conditions } = check(problem, region, inside, 1e-9);
+    assert.equal(stats.nodes, 1);
+    assertAllClose(conditions, nonlinearEig(problem, { region, probes: 8 }).conditions, 1e-2);
+  }
+  check(
+    shifted(SparseMatrix.diagonal([1, 1, 1, 1, ...range(n, 1)])),
+    disc(1, 1.5),
+    [1, 1, 1, 1, 1, 2],
+  );
+});
+
 test('singularities and singular problems are reported', () => {
   assertFails(
     () => nonlinearEig(scalar('log(lambda)'), { region: disc(0.5, 1) }),
