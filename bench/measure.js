@@ -15,12 +15,14 @@ function peakMegabytes() {
   return Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) / 1024;
 }
 
-while (times.length < (entry.repeats ?? 3)) {
+// Repeats stop after six seconds in all, since long runs vary little.
+while (times.length < (entry.repeats ?? 3) && times.reduce((sum, time) => sum + time, 0) < 6) {
   const start = performance.now();
   answer = await run(data);
   times.push((performance.now() - start) / 1000);
   megabytes ??= peakMegabytes();
 }
-const seconds = times.sort((a, b) => a - b)[times.length >> 1];
+times.sort((a, b) => a - b);
+const seconds = (times[times.length >> 1] + times[(times.length - 1) >> 1]) / 2;
 const plain = (_, value) => (ArrayBuffer.isView(value) ? Array.from(value) : value);
 console.log(JSON.stringify({ seconds, megabytes, answer, kernel: info().blasKernel }, plain));

@@ -31,7 +31,7 @@ def plain(value):
 module, function, repeats = sys.argv[1:]
 work = getattr(importlib.import_module(module), function)()
 times, megabytes = [], None
-for _ in range(int(repeats)):
+while len(times) < int(repeats) and sum(times) < 6:
     start = time.perf_counter()
     answer = work()
     times.append(time.perf_counter() - start)

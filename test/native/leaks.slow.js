@@ -12,7 +12,7 @@ test('ten thousand solves leave memory where it was', () => {
       for (let i = 0; i < count; i++) {
         // The factorization is left to the garbage collector.
         [() => eigsh(A, { k: 1, sigma: 0.01, verify: false }), () => lu(A), () => eig(small, { B: small })][i % 3]();
-        if (i % 50 === 0) await setImmediate(gc());
+        if (i % 300 === 0) await setImmediate(gc());
       }
       return process.memoryUsage.rss() / 2 ** 20;
     }
