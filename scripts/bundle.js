@@ -1,6 +1,8 @@
 // Bundles src/ into dist/. Each src/*.ts is an entry point; shared code goes into chunks, so that
 // all entry points see the same classes and an import opens few files.
 import { build } from 'esbuild';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import { chmodSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -27,8 +29,16 @@ await build({
 });
 chmodSync('dist/cli.js', 0o755);
 
+const { jobSchema } = await import('../dist/internal.js');
+writeFileSync('dist/job.schema.json', `${JSON.stringify(jobSchema(), null, 2)}\n`);
+
 // Node before 20.19 cannot require an ES module. It gets one CommonJS bundle whose entry points
-// load lazily, and a stub for each.
+// load lazily, and a stub for each. The d3 packages are ES modules too, so they go into it.
+const inlined = ['d3-array', 'd3-contour', 'internmap'];
+const notices = inlined.map((name) => {
+  const folder = dirname(dirname(createRequire(import.meta.url).resolve(name)));
+  return `/*! ${name}\n\n${readFileSync(`${folder}/LICENSE`, 'utf8')}*/`;
+});
 const required = Object.values(manifest.exports)
   .map((target) => target.require?.match(/(\w+)\.cjs$/)[1])
   .filter(Boolean);
@@ -39,6 +49,9 @@ await build({
     resolveDir: 'src',
   },
   format: 'cjs',
+  packages: 'bundle',
+  external: Object.keys(manifest.dependencies).filter((name) => !inlined.includes(name)),
+  footer: { js: notices.join('\n') },
   outfile: 'dist/common.cjs',
   define: { ...common.define, 'import.meta.url': 'moduleUrl' },
   banner: {

@@ -1,11 +1,13 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import * as complex from '../core/complex.js';
 import { ConvergenceError } from '../core/errors.js';
+import { writeAtomically } from '../core/files.js';
 import { asSquare, requireRows } from '../core/matrix-input.js';
 import type { Complex } from '../core/types.js';
 import { version } from '../core/version.js';
 import { readMatrix, writeMatrix } from '../io/matrix-files.js';
 import { type EigsResult, type Which, eigs } from '../linalg/krylov/eigs.js';
+import { svgFlag } from './flags.js';
 import { printJson, printTable, printWarnings, showProgress, showStatus } from './output.js';
 
 interface Flags {
@@ -18,6 +20,7 @@ interface Flags {
   seed: number;
   vectors?: string;
   json?: boolean;
+  plot?: string;
 }
 
 export function numberFlag(text: string): number {
@@ -44,7 +47,7 @@ function printValues({ values, residuals }: EigsResult): void {
   printTable(['#', 'real', 'imaginary', 'residual'], rows);
 }
 
-function run(file: string, { mass, vectors, json, ...options }: Flags): void {
+async function run(file: string, { mass, vectors, json, plot, ...options }: Flags): Promise<void> {
   showStatus(`reading ${file}…`);
   const A = asSquare(readMatrix(file), file);
   const B = mass === undefined ? undefined : asSquare(readMatrix(mass), mass);
@@ -64,6 +67,9 @@ function run(file: string, { mass, vectors, json, ...options }: Flags): void {
   else printValues(result);
   printWarnings(result.warnings);
   if (vectors !== undefined) writeMatrix(vectors, result.vectors);
+  if (plot === undefined) return;
+  const { plotSpectrum } = await import('../plot/spectrum.js');
+  writeAtomically(plot, [plotSpectrum(result)]);
 }
 
 export function addEigsCommand(program: Command): void {
@@ -87,6 +93,7 @@ export function addEigsCommand(program: Command): void {
     .option('--max-iterations <n>', 'the most restarts to take', numberFlag)
     .option('--seed <n>', 'the seed of the starting vector', numberFlag, 1)
     .option('--vectors <file>', 'write the eigenvectors to a .npy or .mtx file')
+    .option('--plot <file>', 'draw the eigenvalues in an .svg file', svgFlag)
     .option('--json', 'print the whole result as JSON')
     .addHelpText(
       'after',

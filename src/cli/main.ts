@@ -3,6 +3,7 @@ import { ResolventError } from '../core/errors.js';
 import { version } from '../core/version.js';
 import { addEigsCommand } from './eigs-command.js';
 import { addInfoCommand } from './info-command.js';
+import { addJobCommands } from './job-commands.js';
 import { showStatus } from './output.js';
 
 export async function main(): Promise<void> {
@@ -16,7 +17,7 @@ export async function main(): Promise<void> {
     .description('Eigenvalues, stability and bifurcation')
     .version(version)
     .showHelpAfterError('(add --help for usage)');
-  for (const addCommand of [addEigsCommand, addInfoCommand]) addCommand(program);
+  for (const addCommand of [addEigsCommand, addJobCommands, addInfoCommand]) addCommand(program);
   try {
     await program.parseAsync();
   } catch (error) {

@@ -1,6 +1,13 @@
+import { packComplex } from '../core/arrays.js';
 import { Matrix } from '../core/matrix.js';
-import { isList } from '../core/options.js';
+import { isList, isRecord } from '../core/options.js';
 import { SparseMatrix, columnIndices } from '../core/sparse-matrix.js';
+import type { Scalar } from '../core/types.js';
+import {
+  type ChebyshevFunction,
+  chebyshevFunction,
+  solutionOf,
+} from '../spectral/chebyshev-function.js';
 
 /**
  * A result as plain JSON data. Typed arrays become arrays, dense matrices arrays of rows, sparse
@@ -40,4 +47,26 @@ export function* jsonPieces(value: unknown, depth = 2): Generator<string> {
     comma = ',';
   }
   yield isArray ? ']' : '}';
+}
+
+const isPair = (value: unknown): value is { re: unknown; im: unknown } =>
+  isRecord(value) && 're' in value && 'im' in value;
+
+/** Undoes `toJsonValue` for infinities and Chebyshev functions. Matrices stay arrays of rows. */
+export function fromJsonValue(value: unknown): unknown {
+  if (value === 'Infinity' || value === '-Infinity' || value === 'NaN') return Number(value);
+  if (Array.isArray(value)) return value.map(fromJsonValue);
+  if (!isRecord(value) || value instanceof Matrix || value instanceof SparseMatrix) return value;
+  if (Array.isArray(value.domain) && Array.isArray(value.coefficients)) {
+    const pieces = value.coefficients as Scalar[][];
+    const field = isPair(pieces[0]?.[0]) ? 'complex' : 'real';
+    return chebyshevFunction({ domain: value.domain, field, pieces: pieces.map(packComplex) });
+  }
+  const entries = Object.entries(value).map(([key, entry]) => [key, fromJsonValue(entry)] as const);
+  const record = Object.fromEntries(entries);
+  const parts = entries.length === 1 && isRecord(record.components) ? record.components : {};
+  const functions = Object.values(parts).filter((part) => typeof part === 'function');
+  return functions.length > 0
+    ? solutionOf(Object.keys(parts), functions as ChebyshevFunction[])
+    : record;
 }

@@ -1,1 +1,2 @@
-export {};
+export { jobSchema } from './files/schema.js';
+export { solverNames } from './registry.js';

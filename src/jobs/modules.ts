@@ -1,0 +1,60 @@
+// Puts the exports of modules in the places that name them.
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { ResolventError, suggestion } from '../core/errors.js';
+import { isRecord } from '../core/options.js';
+import type { Solver } from './registry.js';
+
+export const isModulePath = (value: unknown): value is string =>
+  typeof value === 'string' && /\.[cm]?js$/i.test(value);
+
+export const isPlainRecord = (value: unknown): value is Record<string, unknown> =>
+  isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
+
+async function exportOf(module: string, name: unknown): Promise<unknown> {
+  const path = module.startsWith('file:') ? fileURLToPath(module) : resolve(module);
+  if (!existsSync(path))
+    throw new ResolventError('FILE_ACCESS', `Cannot import ${path}: there is no such file.`);
+  const exports: Record<string, unknown> = await import(pathToFileURL(path).href).catch((cause) => {
+    throw new ResolventError('MODULE_FAILED', `Cannot import ${path}: ${cause}`, { cause });
+  });
+  // Without a default export, the named ones are the fields of the problem.
+  if (name === undefined) return 'default' in exports ? exports.default : { ...exports };
+  const found = exports[String(name)] ?? Object(exports.default)[String(name)];
+  if (found !== undefined) return found;
+  const advice = suggestion(String(name), Object.keys(exports));
+  throw new ResolventError('INVALID_ARGUMENT', `${path} has no export "${name}".${advice}`);
+}
+
+/** Fields override those of the export, and parameters are merged by name. */
+function overridden(exported: unknown, fields: Record<string, unknown>, method: string): unknown {
+  if (method !== 'step' && Object.keys(fields).length === 0) return exported;
+  const base = isRecord(exported) ? exported : { [method]: exported };
+  const parameters = { ...Object(base.parameters), ...Object(fields.parameters) };
+  const bound = typeof base[method] === 'function' && { [method]: base[method].bind(exported) };
+  return { ...base, ...bound, ...fields, ...(fields.parameters !== undefined && { parameters }) };
+}
+
+/** `method` is the field that an exported function fills, when other fields come with it. */
+async function load(value: unknown, method = 'f'): Promise<unknown> {
+  if (Array.isArray(value))
+    return typeof value[0] === 'number' ? value : Promise.all(value.map((entry) => load(entry)));
+  if (!isPlainRecord(value)) return value;
+  const loaded: [string, unknown][] = [];
+  for (const [key, entry] of Object.entries(value))
+    loaded.push([key, typeof entry === 'object' ? await load(entry) : entry]);
+  const record = Object.fromEntries(loaded);
+  const { module, export: name, ...fields } = record;
+  if (!isModulePath(module)) return record;
+  return overridden(await exportOf(module, name), fields, method);
+}
+
+/** Resolves each `{ module, export? }` in the arguments, and an input that is a module's path. */
+export function loadArguments(solver: Solver, args: readonly unknown[]): Promise<unknown[]> {
+  return Promise.all(
+    args.map((arg, place) =>
+      load(isModulePath(arg) ? { module: arg } : arg, solver.simulator && !place ? 'step' : 'f'),
+    ),
+  );
+}

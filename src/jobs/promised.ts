@@ -1,0 +1,104 @@
+// Turns a solver's name and signature into a function that runs it on the pool.
+import { ResolventError } from '../core/errors.js';
+import { callback, isRecord, satisfying } from '../core/options.js';
+import type { Progress } from '../core/types.js';
+import type * as root from '../index.js';
+import type * as models from '../models.js';
+import { runOnPool } from './threads/pool.js';
+import { pack } from './threads/transfer.js';
+
+type Library = typeof root & typeof models;
+
+/** Stands for an export of a module, which the thread imports. Other fields override the export's. */
+export interface ModuleReference {
+  /** A path from the working directory, or a file URL. */
+  module: string | URL;
+  /** `'default'` by default. */
+  export?: string;
+  [field: string]: unknown;
+}
+
+export interface AsyncOptions {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** The same type, with a module in the place of each function. */
+type Sendable<T> = T extends (...args: never[]) => unknown
+  ? T | ModuleReference
+  : T extends ArrayBufferView | root.Matrix | root.SparseMatrix | AbortSignal
+    ? T
+    : T extends object
+      ? { [Key in keyof T]: Sendable<T[Key]> }
+      : T;
+
+type Arguments<A extends unknown[]> = {
+  [Place in keyof A]: Sendable<A[Place]> | ModuleReference | (Sendable<A[Place]> & AsyncOptions);
+};
+
+type PromisedCall<A extends unknown[], R> = (
+  ...args: Arguments<A> | [...Arguments<Required<A>>, AsyncOptions]
+) => Promise<Awaited<R>>;
+
+/** Keeps the last two overloads. */
+export type Promised<F> = F extends {
+  (...args: infer A extends unknown[]): infer R;
+  (...args: infer B extends unknown[]): infer S;
+}
+  ? PromisedCall<A, R> & PromisedCall<B, S>
+  : never;
+
+export interface Traits {
+  /** The names of the arguments before the options. A capital marks a matrix. */
+  inputs: readonly string[];
+  /** The option along which one problem can be cut into tasks. */
+  splits?: 'region' | 'exponents';
+  /** The first input is a simulator. */
+  simulator?: boolean;
+}
+
+export interface Solver extends Traits {
+  name: string;
+}
+
+const abortSignal = satisfying<AbortSignal>('an AbortSignal', (x) => x instanceof AbortSignal);
+
+function refuseClosure(_: object, path: string): never {
+  throw new ResolventError(
+    'NOT_TRANSFERABLE',
+    `${path} is a function, which cannot be sent to a worker thread. Write it as text, such as 'exp(-lambda)'; or export it from a module and give the path in its place, as { module: './problem.js', export: 'name' }; or call the synchronous solver from 'resolvent'.`,
+  );
+}
+
+async function callOnPool({ name, inputs }: Solver, given: unknown[]): Promise<unknown> {
+  const options = given[inputs.length];
+  const { signal, onProgress, ...rest } = isRecord(options) ? options : ({} as AsyncOptions);
+  const parcels = [
+    ...inputs.map((input, place) => pack(given[place], input, refuseClosure)),
+    pack(isRecord(options) ? rest : options, 'options', refuseClosure),
+  ];
+  return runOnPool({
+    solver: name,
+    args: parcels.map(({ value }) => value),
+    buffers: parcels.flatMap(({ buffers }) => buffers),
+    signal: signal === undefined ? undefined : abortSignal(signal, 'signal'),
+    onProgress:
+      onProgress === undefined
+        ? undefined
+        : callback<(progress: Progress) => void>()(onProgress, 'onProgress'),
+  });
+}
+
+/** Every solver that `solver` has been told of, by name. */
+export const registered = new Map<string, Solver>();
+
+/** Registers a solver, and returns its promise form. `inputs` is a list such as `'A, B'`. */
+export function solver<Name extends keyof Library>(
+  name: Name,
+  inputs = 'problem',
+  traits: Omit<Traits, 'inputs'> = {},
+): Promised<Library[Name]> {
+  const entry = { name, inputs: inputs.split(', ').filter(Boolean), ...traits };
+  registered.set(name, entry);
+  return ((...args: unknown[]) => callOnPool(entry, args)) as Promised<Library[Name]>;
+}

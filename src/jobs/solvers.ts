@@ -1,0 +1,29 @@
+// The one list of solvers. A line here gives a solver its promise form, a place in job files and
+// their schema, sweeps and Slurm.
+import { solver } from './promised.js';
+
+export const eig = solver('eig', 'A');
+export const eigh = solver('eigh', 'A');
+export const eigs = solver('eigs', 'A');
+export const eigsh = solver('eigsh', 'A');
+export const lobpcg = solver('lobpcg', 'A');
+export const schur = solver('schur', 'A');
+export const qz = solver('qz', 'A, B');
+export const svd = solver('svd', 'A');
+export const singularValues = solver('singularValues', 'A');
+export const qr = solver('qr', 'A');
+export const condition = solver('condition', 'A');
+export const solve = solver('solve', 'A, b');
+export const leastSquares = solver('leastSquares', 'A, b');
+export const cg = solver('cg', 'A, b');
+export const gmres = solver('gmres', 'A, b');
+export const sylvester = solver('sylvester', 'A, B, C');
+
+export const solveBvp = solver('solveBvp');
+export const polyeig = solver('polyeig', 'coefficients');
+export const nonlinearEig = solver('nonlinearEig', 'problem', { splits: 'region' });
+export const operatorEig = solver('operatorEig', 'problem', { splits: 'region' });
+export const pseudospectra = solver('pseudospectra');
+export const determinant = solver('determinant');
+export const refineEigenvalue = solver('refineEigenvalue');
+export const residue = solver('residue');

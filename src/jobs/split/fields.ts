@@ -1,0 +1,35 @@
+// The parts of merging that all kinds of piece share. Results are in their JSON form.
+import { isRecord } from '../../core/options.js';
+import type { Warning } from '../../core/types.js';
+
+export type Result = Record<string, unknown>;
+
+export interface Splitter {
+  /** What each piece changes in the options. */
+  pieces(options: Result, split: readonly number[]): object[];
+  merge(results: Result[], options: Result, split: readonly number[]): Result;
+}
+
+export const listAt = <T = unknown>(result: unknown, key: string): T[] => {
+  const list: unknown = Object(result)[key];
+  return Array.isArray(list) ? list : [];
+};
+
+/** Each warning once. */
+export function mergedWarnings(results: readonly Result[]): Warning[] {
+  const all = results.flatMap((result) => listAt<Warning>(result, 'warnings'));
+  return [...new Map(all.map((warning) => [warning.message, warning])).values()];
+}
+
+/** Counts of work add up. Sizes, such as a number of modes, take their largest. */
+export function mergedStats(results: readonly Result[]): Result {
+  const merged: Result = {};
+  for (const { stats } of results) {
+    for (const [key, value] of Object.entries(isRecord(stats) ? stats : {})) {
+      const known = merged[key];
+      if (typeof value !== 'number' || typeof known !== 'number') merged[key] = value;
+      else merged[key] = /modes|length|steps$/i.test(key) ? Math.max(known, value) : known + value;
+    }
+  }
+  return { ...merged, pieces: results.length };
+}
