@@ -83,7 +83,7 @@ export function addJobCommands(program: Command): void {
     .description('count the tasks of a job that are done, failed, in Slurm or missing')
     .argument('<dir>', 'the folder that was given to --out')
     .option('--json', 'print it as JSON')
-    .action(async (dir, flags) => (await import('./submit.js')).status(dir, flags));
+    .action(async (dir, flags) => void (await import('./submit.js')).status(dir, flags));
   program.command('solvers').description('list the solvers that a job can name').action(listSolvers);
   program
     .command('schema')

@@ -48,7 +48,7 @@ export class Source {
     // Text that is pasted from a page often has spaces that do not break.
     this.#text = [...textLines(file, fileChunks(file))].join('\n').replaceAll('\u00a0', ' ');
     const options = { lineCounter: this.#lines, prettyErrors: false, merge: true };
-    const document = parseDocument(this.#text, options);
+    const document = parseDocument(this.#text, { ...options, logLevel: 'error' });
     const [mistake] = [...document.errors, ...document.warnings];
     if (mistake) {
       const cause =
@@ -58,7 +58,7 @@ export class Source {
     this.#entries = entriesOf(document.contents);
     try {
       // The copy parts what YAML's aliases share, and fails on one that contains itself.
-      this.data = unshared(document.toJS({ logLevel: 'silent' } as object));
+      this.data = unshared(document.toJS());
     } catch (error) {
       const cause = error instanceof RangeError ? 'An alias contains itself' : String(error);
       throw this.#errorAt(0, 'FILE_FORMAT', `${cause}.`);

@@ -5,7 +5,7 @@ import type { Progress } from '../../core/types.js';
 import { type JobFile, pieceCount, taskCount } from '../files/job.js';
 import { parametersAt } from './gather.js';
 import { Lane } from './lane.js';
-import type { Outcome, Outcomes, Store } from './store.js';
+import type { Failure, Outcome, Outcomes, Store } from './store.js';
 import { errorOf } from './task.js';
 
 export interface Tally {
@@ -37,7 +37,7 @@ export function unfinished(store: Store, tasks: readonly number[], skipFailed = 
 /** A mistake that points all over the grid share is the job's. One value may be bad by itself. */
 async function check({ job, source }: JobFile, lane: Lane): Promise<void> {
   const last = taskCount(job) - 1;
-  const failures = [];
+  const failures: Failure[] = [];
   for (const task of new Set([0, last, Math.round(0.382 * last)])) {
     const { outcome } = await lane.order({ check: task });
     if (!outcome || !('error' in outcome)) return;

@@ -1,0 +1,118 @@
+import assert from 'node:assert/strict';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { test } from 'node:test';
+import Ajv from 'ajv';
+import { readJob } from '#internal';
+import { readMatrix, version, writeMatrix } from 'resolvent';
+import { assertAllClose, assertFails, c, laplaceValue, tridiagonal } from '../support.js';
+import { STRING, reciprocalJob, workspace } from './support.js';
+
+const { path, write, cli, json } = workspace();
+const YAML = `# λ nearest a shift
+solver: eigs
+problem: a.mtx
+options:
+  k: 2
+  sigma: 0+1e-3i
+`;
+mkdirSync(path('in'));
+writeMatrix(path('in/a.mtx'), tridiagonal(50));
+write('in/job.yaml', YAML);
+
+test('a job finds its matrices beside it, and its result says what made it', () => {
+  const { values, meta } = json('run in/job.yaml --output values.npy --plot values.svg');
+  assertAllClose(values, [laplaceValue(1, 50), laplaceValue(2, 50)]);
+  assert.deepEqual(meta, { version, solver: 'eigs', options: { k: 2, sigma: c(0, 1e-3) }, seed: 1 });
+  assert.deepEqual(readMatrix(path('values.npy')).column(0), values);
+  assert.deepEqual(JSON.parse(readFileSync(path('values.npy.meta.json'))).meta, meta);
+  assert.match(readFileSync(path('values.svg'), 'utf8'), /<circle/);
+});
+
+test('byte-order marks, UTF-16 and Windows line ends change nothing', () => {
+  const windows = `\ufeff${YAML.replaceAll('\n', '\r\n')}`;
+  const utf16 = Buffer.from(windows, 'utf16le');
+  for (const content of [windows, utf16, Buffer.from(utf16).swap16()]) {
+    write('in/saved.yaml', content);
+    assert.deepEqual(readJob(path('in/saved.yaml')).job, readJob(path('in/job.yaml')).job);
+  }
+});
+
+test('infinities survive in JSON and CSV', () => {
+  write('pencil.json', { solver: 'eig', problem: { A: [['2i', 0], [0, 1]], B: [[1, 0], [0, 0]] } });
+  const { values } = json('run pencil.json --output pencil.csv');
+  assert.deepEqual([values[0], values[1].re], [c(0, 2), 'Infinity']);
+  const lines = readFileSync(path('pencil.csv'), 'utf8').split('\n');
+  assert.equal(lines[0], 'index,real,imaginary,residual,version,seed,options');
+  assert.match(lines[2], /^2,Infinity,0,/);
+});
+
+test('a solver with several inputs takes them by name, and a column is a vector', () => {
+  write('b.csv', '2\n2\n');
+  write('solve.json', { solver: 'solve', problem: { A: [[2, 0], [0, 4]], b: 'b.csv' } });
+  assert.deepEqual(json('run solve.json').values, [1, 0.5]);
+});
+
+test('a mistake in the form of a job has its line and column', () => {
+  const mistakes = [
+    ['solver: eigz\nproblem: [[1]]', 'UNKNOWN_SOLVER', /:1:9: .*Did you mean "eig/],
+    ['solver: eig\nproblem: [[1]]\noption: {}', 'UNKNOWN_OPTION', /:3:1: .*"options"/],
+    ['solver: eig\nproblem: [[1]\n', 'FILE_FORMAT', /:2:\d+: /],
+    ['solver: eig\nsolver: eig', 'FILE_FORMAT', /:2:1: .*unique/],
+    ['solver: eig\nproblem: &a [*a]', 'FILE_FORMAT', /contains itself/],
+    ['solver: eig\nproblem: none.mtx', 'FILE_ACCESS', /:2:10: .*no such file/],
+    ['solver: eig', 'INVALID_ARGUMENT', /problem is missing/],
+    ['', 'INVALID_ARGUMENT', /must be a mapping/],
+    ['solver: qz\nproblem:\n  A: [[1]]', 'INVALID_ARGUMENT', /:2:1: problem.B is missing/],
+    ['solver: eig\nproblem: [[1]]\nsplit: 2', 'INVALID_ARGUMENT', /:3:8: .*applies to/],
+    ['solver: eig\nproblem: {parameters: {rho: 1}}\nsweep:\n  rh: [1]', 'UNKNOWN_OPTION', /:4:3: .*"rho"/],
+    ['solver: eig\nproblem: {a: 1}\nsweep:\n  a: {from: 0, to: 1, count: 0}', 'INVALID_ARGUMENT', /:4:30: /],
+    ['solver: eig\nproblem: {a: 1, b: 1}\nsweep:\n  a: &r {from: 0, to: 1, count: 9999}\n  b: *r', 'TOO_LARGE', /:3:1: /],
+  ];
+  for (const [text, code, message] of mistakes) {
+    write('bad.yaml', text);
+    assertFails(() => readJob(path('bad.yaml')), code, message);
+  }
+});
+
+test('a mistake that the solver sees has its place too, and nothing is stored', () => {
+  const job = (equation, option) => `solver: operatorEig
+problem:
+  domain: [0, 1]
+  equations: ["${equation}"]
+  boundary: [u(0) = 0, u(1) = 0]
+options:
+  region: { center: 0, radius: 20 }
+  ${option}
+sweep: { q: [1, 2, 3] }`;
+  const mistakes = [
+    [job("u'' + q*w = lambda*u", 'seed: 1'), /bad.yaml:4:24: .*"w"/],
+    [job("u'' + q*u = lambda*u", 'tolerence: 1e-8'), /bad.yaml:8:3: .*"tolerance"/],
+    [job("u'' + q*u = lambda*u", 'nodes: 3'), /bad.yaml:8:10: nodes must be/],
+  ];
+  for (const [text, message] of mistakes) {
+    write('bad.yaml', text);
+    const { status, stdout, stderr } = cli('run bad.yaml --out never');
+    assert.deepEqual([status, stdout], [1, '']);
+    assert.match(stderr, message);
+  }
+  assert.throws(() => readFileSync(path('never')), { code: 'ENOENT' });
+});
+
+test('a range gives round numbers, on a linear or a log scale', () => {
+  const valuesOf = (range) => {
+    write('range.json', reciprocalJob(range));
+    return readJob(path('range.json')).job.axes[0].values;
+  };
+  assert.deepEqual(valuesOf({ from: -0.1, to: 0.3, count: 5 }), [-0.1, 0, 0.1, 0.2, 0.3]);
+  assert.deepEqual(valuesOf({ from: 1e-5, to: 1e-2, count: 4, scale: 'log' }), [1e-5, 1e-4, 1e-3, 1e-2]);
+});
+
+test('the published schema accepts jobs, and refuses mistakes', () => {
+  const isValid = new Ajv().compile(createRequire(import.meta.url)('resolvent/job.schema.json'));
+  const options = { region: { center: '1+2i', radius: 1 } };
+  const job = { solver: 'operatorEig', problem: STRING, options, split: [2, 2], slurm: { time: 5 } };
+  for (const good of [job, reciprocalJob({ from: 0, to: 1, count: 2 })]) assert.ok(isValid(good));
+  const changes = [{ solver: 'eigz' }, { sweeps: {} }, { sweep: { q: 1 } }, { options: { k: 0 } }];
+  for (const change of changes) assert.ok(!isValid({ ...job, ...change }));
+});
