@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { ResolventError, suggestion } from '../core/errors.js';
 import { isRecord } from '../core/options.js';
+import { sampledProfile } from '../waves/profile.js';
 import type { Solver } from './registry.js';
 
 export const isModulePath = (value: unknown): value is string =>
@@ -36,6 +37,15 @@ function overridden(exported: unknown, fields: Record<string, unknown>, method: 
   return { ...base, ...bound, ...fields, ...(fields.parameters !== undefined && { parameters }) };
 }
 
+/** A parameter that is given as samples, `{ values, x?, period? }`, becomes their interpolant. */
+const withProfiles = (parameters: object) =>
+  Object.fromEntries(
+    Object.entries(parameters).map(([name, value]) => [
+      name,
+      isRecord(value) && 'values' in value ? sampledProfile(value as never) : value,
+    ]),
+  );
+
 /** `method` is the field that an exported function fills, when other fields come with it. */
 async function load(value: unknown, method = 'f'): Promise<unknown> {
   if (Array.isArray(value))
@@ -45,6 +55,7 @@ async function load(value: unknown, method = 'f'): Promise<unknown> {
   for (const [key, entry] of Object.entries(value))
     loaded.push([key, typeof entry === 'object' ? await load(entry) : entry]);
   const record = Object.fromEntries(loaded);
+  if (isPlainRecord(record.parameters)) record.parameters = withProfiles(record.parameters);
   const { module, export: name, ...fields } = record;
   if (!isModulePath(module)) return record;
   return overridden(await exportOf(module, name), fields, method);

@@ -27,3 +27,16 @@ export const pseudospectra = solver('pseudospectra');
 export const determinant = solver('determinant');
 export const refineEigenvalue = solver('refineEigenvalue');
 export const residue = solver('residue');
+
+export const operatorDeterminants = solver('operatorDeterminants', 'A');
+export const multiparameterEig = solver('multiparameterEig', 'A');
+export const nepv = solver('nepv');
+export const qcqp = solver('qcqp');
+
+export const hill = solver('hill', 'problem', { splits: 'exponents' });
+export const evans = solver('evans', 'problem', { splits: 'region' });
+export const essentialSpectrum = solver('essentialSpectrum');
+
+export const toeplitzMin = solver('toeplitzMin', 'firstRow');
+export const stationaryDistribution = solver('stationaryDistribution', 'T');
+export const membraneEig = solver('membraneEig');

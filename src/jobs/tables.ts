@@ -43,7 +43,7 @@ function valueRows(result: Result, values: unknown[], cells = partsOf): Row[] {
 function pointRow(point: unknown): Row {
   const { type, parameters, ...rest } = Object(point);
   const scalars = Object.entries(rest).filter(
-    ([key, value]) => key === 'state' || typeof value !== 'object',
+    ([key, value]) => /^(state|minimum|maximum)$/.test(key) || typeof value !== 'object',
   );
   return {
     ...cellsOf('type', type),
@@ -68,13 +68,19 @@ export function listRows(result: Result): Row[] | undefined {
       row.map((sigma, j) => ({ real: re[j], imaginary: im[i], ...cellsOf('sigmaMin', sigma) })),
     );
   }
-  if (has('spectra'))
-    return listAt<Result>(result, 'spectra').flatMap((spectrum, j) => {
-      const exponent = cellsOf('exponent', spectrum.exponent ?? listAt(result, 'exponents')[j]);
-      const values = Array.isArray(spectrum) ? spectrum : listAt(spectrum, 'values');
-      const residuals = spectrum.residuals ?? listAt(result, 'residuals')[j];
-      return valueRows({ residuals }, values).map((row) => ({ ...exponent, ...row }));
-    });
+  if (has('spectra')) {
+    const exponents = listAt<unknown[]>(result, 'spectra').flatMap((spectrum, j) =>
+      spectrum.map(() => listAt<number>(result, 'exponents')[j]),
+    );
+    const rows = valueRows(result, listAt(result, 'values'));
+    return rows.map((row, j) => ({ exponent: exponents[j], ...row }));
+  }
+  if (has('curves'))
+    return listAt<Result>(result, 'curves').flatMap((curve, j) =>
+      listAt(curve, 'values').map((value, k) => {
+        return { curve: j, wavenumber: listAt<number>(curve, 'wavenumbers')[k], ...partsOf(value) };
+      }),
+    );
   if (has('tuples'))
     return valueRows(result, listAt(result, 'tuples'), (tuple) => cellsOf('lambda', tuple));
   if (has('points')) return listAt(result, 'points').map(pointRow);

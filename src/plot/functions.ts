@@ -41,7 +41,8 @@ const OPTIONS = {
 function functionsOf(source: unknown): unknown[] {
   if (typeof source === 'function') return [source];
   if (isList(source)) return Array.from(source);
-  return 'solution' in Object(source) ? [Object(source).solution] : fieldOf(source, 'functions');
+  const lone: unknown = Object(source).solution ?? Object(source).profile;
+  return lone ? [lone] : fieldOf(source, 'functions');
 }
 
 /** One curve, or one for each unknown of a system. */

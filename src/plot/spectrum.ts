@@ -5,8 +5,8 @@ import { type Region, cornersOf, readRegion } from '../core/region.js';
 import type { Complex, Scalar } from '../core/types.js';
 import { extentOf } from './axes.js';
 import { FIGURE_OPTIONS, Figure, type FigureOptions, type Point } from './figure.js';
-import { valuesOf } from './input.js';
-import { BLUE, GREY } from './svg.js';
+import { fieldOf, hasList, valuesOf } from './input.js';
+import { BLUE, GREY, RED } from './svg.js';
 
 export interface SpectrumOptions extends FigureOptions {
   /** The region that was searched, drawn as a dashed outline. */
@@ -39,15 +39,18 @@ function outlineOf(region: Region): Complex[] {
 
 export const dotSize = (count: number): number => (count > 1000 ? 1.2 : count > 150 ? 2 : 3);
 
-/** Eigenvalues in the complex plane, as SVG text. */
-export function plotSpectrum(result: Spectrum, options?: SpectrumOptions): string {
+/** Eigenvalues in the complex plane, and any curves of essential spectrum, as SVG text. */
+export function plotSpectrum(result: Spectrum | { curves: readonly Spectrum[] }, options?: SpectrumOptions): string {
   const schema = { ...FIGURE_OPTIONS, region: readRegion };
   const { region, ...rest } = readOptions('plotSpectrum', options, schema);
-  const [values, outline] = [valuesOf(result), region ? outlineOf(region) : []];
+  const curves = hasList(result, 'curves') ? fieldOf(result, 'curves').map(valuesOf) : undefined;
+  const values = curves && !hasList(result, 'values') ? [] : valuesOf(result);
+  const outline = region ? outlineOf(region) : [];
   const equal = region && 'center' in region ? 'widen' : undefined;
-  const figure = new Figure({ ...planeAround([...values, ...outline]), equal }, rest);
+  const figure = new Figure({ ...planeAround([...values, ...(region ? outline : (curves?.flat() ?? []))]), equal }, rest);
   figure.guides();
   figure.line(outline.map(pointOf), { color: GREY, dashed: true, size: 1.2 });
+  for (const curve of curves ?? []) figure.line(curve.map(pointOf), { color: RED });
   figure.dots(values.map(pointOf), { color: BLUE, size: dotSize(values.length) });
   return figure.toSvg();
 }

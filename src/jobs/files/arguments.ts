@@ -7,7 +7,8 @@ import { readParameter, readParameters } from '../../equations/scope.js';
 import { combine } from '../../linalg/sums.js';
 import { isPlainRecord, loadArguments } from '../modules.js';
 import { type Solver, solverNamed } from '../registry.js';
-import { piecesOf } from '../split/index.js';
+import type { Result } from '../split/fields.js';
+import { completedPiece, piecesOf } from '../split/index.js';
 import { type Job, optionsOf, readingPath } from './job.js';
 import { pointAt, withValue } from './sweep.js';
 import { ValueReader } from './values.js';
@@ -38,7 +39,7 @@ function arranged({ inputs }: Solver, problem: unknown, options: unknown): unkno
   const [first] = inputs;
   if (inputs.length !== 1) return [...inputs.map((input) => Object(problem)[input]), options];
   if (first === 'problem' || !isPlainRecord(problem)) return [problem, options];
-  if (first === 'A' && 'family' in problem) return [memberOf(problem), options];
+  if (/^[A-Z]$/.test(first) && 'family' in problem) return [memberOf(problem), options];
   const name = [first, 'matrix'].find((key) => key in problem);
   if (name === undefined) return [problem, options];
   const { [name]: input, B } = readFields('problem', problem, { [name]: anything, B: anything });
@@ -49,7 +50,7 @@ export class TaskArguments {
   readonly solver: Solver;
   readonly #job: Job;
   readonly #values: ValueReader;
-  readonly #pieces: object[];
+  readonly #pieces: Result[];
 
   constructor(job: Job, folder: string) {
     this.solver = solverNamed(job.solver);
@@ -60,7 +61,7 @@ export class TaskArguments {
 
   /** The pieces of one point are consecutive tasks. */
   async at(task: number): Promise<unknown[]> {
-    const { axes, problem, options } = this.#job;
+    const { solver, axes, split, problem, options } = this.#job;
     const pieces = this.#pieces;
     const point = pointAt(axes, Math.floor(task / pieces.length));
     const data = axes.reduce<unknown>((job, { path }, j) => withValue(job, path, point[j]), {
@@ -72,7 +73,8 @@ export class TaskArguments {
       this.#values.read(Object(data)[key], readingPath([key], this.solver));
     const [given, settings] = await loadArguments(this.solver, [read('problem'), read('options')]);
     const piece = pieces[task % pieces.length];
-    const whole = { ...Object(settings), ...piece };
+    const whole = { ...Object(settings) };
+    if (split) Object.assign(whole, completedPiece(solver, piece, given, whole));
     // Each point of a sweep has a checkpoint of its own.
     if (axes.length > 0 && typeof whole.checkpoint === 'string') whole.checkpoint += `.${task}`;
     return arranged(this.solver, given, whole);

@@ -6,7 +6,11 @@ export type Result = Record<string, unknown>;
 
 export interface Splitter {
   /** What each piece changes in the options. */
-  pieces(options: Result, split: readonly number[]): object[];
+  pieces(options: Result, split: readonly number[]): Result[];
+  /** The same, once the problem of a point is known. */
+  completed?(piece: Result, problem: unknown, options: Result): Result;
+  /** Whether to split this problem when the user has not asked to. */
+  suits?(problem: unknown, options: Result): boolean;
   merge(results: Result[], options: Result, split: readonly number[]): Result;
 }
 

@@ -2,11 +2,12 @@
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { type Reader, integerFrom, listOf } from '../../core/options.js';
 import { solverNamed, solverNames } from '../registry.js';
+import { EXPONENTS } from './exponents.js';
 import type { Result, Splitter } from './fields.js';
 import { TILES } from './tiles.js';
 
 const MAX_PIECES = 100_000;
-const SPLITTERS: Record<string, Splitter> = { region: TILES };
+const SPLITTERS: Record<string, Splitter> = { region: TILES, exponents: EXPONENTS };
 
 export const readSplit: Reader<number[]> = (value, name) => {
   const count = integerFrom(1, MAX_PIECES);
@@ -24,8 +25,14 @@ function splitterOf(solver: string): Splitter {
 }
 
 /** What each piece changes in the options. */
-export const piecesOf = (solver: string, options: Result, split: readonly number[]): object[] =>
+export const piecesOf = (solver: string, options: Result, split: readonly number[]): Result[] =>
   splitterOf(solver).pieces(options, split);
+
+export const completedPiece = (solver: string, piece: Result, problem: unknown, options: Result) =>
+  splitterOf(solver).completed?.(piece, problem, options) ?? piece;
+
+export const canSplit = (solver: string, problem: unknown, options: Result): boolean =>
+  solverNamed(solver).splits !== undefined && (splitterOf(solver).suits?.(problem, options) ?? true);
 
 /** The result of the whole problem, from those of all its pieces in order. */
 export const mergePieces = (solver: string, results: Result[], options: Result, split: number[]) =>

@@ -6,11 +6,10 @@ import { Matrix } from '../../core/matrix.js';
 import { isRecord } from '../../core/options.js';
 import { SparseMatrix } from '../../core/sparse-matrix.js';
 import {
-  type ChebyshevData,
   type ChebyshevFunction,
-  chebyshevFunction,
   solutionOf,
 } from '../../spectral/chebyshev-function.js';
+import { type FunctionData, dataOf, functionOf } from './functions.js';
 
 const KIND = '$resolvent';
 const MAX_DEPTH = 64;
@@ -53,10 +52,7 @@ export function pack(root: unknown, name: string, onClosure: OnClosure): Parcel 
     const fields = (record: object) =>
       mapValues(record, (entry, key) => visit(entry, `${path}.${key}`, depth + 1));
     if (typeof value === 'function') {
-      if ('pieces' in value) {
-        const { domain, field, pieces } = value as ChebyshevFunction;
-        return { [KIND]: 'chebyshev', ...fields({ domain, field, pieces }) };
-      }
+      if ('pieces' in value) return { [KIND]: 'chebyshev', ...fields(dataOf(value as ChebyshevFunction)) };
       if ('components' in value)
         return { [KIND]: 'system', ...fields({ components: value.components }) };
       return visit(onClosure(value, path), path, depth + 1);
@@ -83,7 +79,7 @@ export function pack(root: unknown, name: string, onClosure: OnClosure): Parcel 
 export function unpack(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(unpack);
   if (!isRecord(value)) return value;
-  if (value[KIND] === 'chebyshev') return chebyshevFunction(value as unknown as ChebyshevData);
+  if (value[KIND] === 'chebyshev') return functionOf(value as unknown as FunctionData);
   if (value[KIND] === 'system') {
     const components = unpack(value.components) as Record<string, ChebyshevFunction>;
     return solutionOf(Object.keys(components), Object.values(components));
