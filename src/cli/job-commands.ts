@@ -84,7 +84,10 @@ export function addJobCommands(program: Command): void {
     .argument('<dir>', 'the folder that was given to --out')
     .option('--json', 'print it as JSON')
     .action(async (dir, flags) => void (await import('./submit.js')).status(dir, flags));
-  program.command('solvers').description('list the solvers that a job can name').action(listSolvers);
+  program
+    .command('solvers')
+    .description('list the solvers that a job can name')
+    .action(listSolvers);
   program
     .command('schema')
     .description('print the JSON Schema of job files')

@@ -25,7 +25,7 @@ const DEFAULT_PIECES = 8;
 const [FIRST_POLL_MS, LAST_POLL_MS] = [1000, 30_000];
 
 async function waitFor(store: Store): Promise<void> {
-  for (let pause = FIRST_POLL_MS; queuedShards(store).length > 0; ) {
+  for (let pause = FIRST_POLL_MS; queuedShards(store).length > 0;) {
     await sleep(pause);
     pause = Math.min(LAST_POLL_MS, 1.2 * pause);
   }
@@ -50,7 +50,9 @@ export async function submit(name: string, flags: SubmitFlags): Promise<void> {
   else if (dryRun) process.stdout.write(batchScript(plan));
   else {
     const id = submitArray(store, plan);
-    console.log(`Submitted job ${id}: ${plan.tasks} to run, in an array of ${plan.indices.length}.`);
+    console.log(
+      `Submitted job ${id}: ${plan.tasks} to run, in an array of ${plan.indices.length}.`,
+    );
     console.error(`"resolvent status" and "resolvent collect" take the folder ${out}`);
   }
   if (!wait || dryRun) return;

@@ -22,7 +22,10 @@ export function cellsOf(name: string, given: unknown, depth = 2): Row {
   if ('domain' in value && 'coefficients' in value) return {};
   const nameOf = (key: string) =>
     Array.isArray(value) ? `${name}[${key}]` : name ? `${name}.${key}` : key;
-  return Object.assign({}, ...entries.map(([key, entry]) => cellsOf(nameOf(key), entry, depth - 1)));
+  return Object.assign(
+    {},
+    ...entries.map(([key, entry]) => cellsOf(nameOf(key), entry, depth - 1)),
+  );
 }
 
 const partsOf = (value: unknown): Row =>
@@ -125,7 +128,9 @@ export function* csvLines(rows: readonly Row[]): Generator<string> {
   const columns = columnsOf(rows);
   yield `${columns.map((name) => csvCell(name === '#' ? 'index' : name)).join(',')}\n`;
   for (let from = 0; from < rows.length; from += 1000) {
-    const lines = rows.slice(from, from + 1000).map((row) => columns.map((key) => csvCell(row[key])));
+    const lines = rows
+      .slice(from, from + 1000)
+      .map((row) => columns.map((key) => csvCell(row[key])));
     yield `${lines.join('\n')}\n`;
   }
 }

@@ -27,7 +27,8 @@ export function kindOf(result: unknown): PlotKind {
   if (hasList([result].flat()[0], 'special')) return 'branch';
   if (hasList(result, 'points')) return 'sweep';
   if (hasList(result, 'values') || hasList(result, 'curves') || isList(result)) return 'spectrum';
-  if (typeof result === 'function' || Object(result).solution || Object(result).profile) return 'functions';
+  if (typeof result === 'function' || Object(result).solution || Object(result).profile)
+    return 'functions';
   throw invalidArgument(
     'The result to plot',
     'a spectrum, pseudospectra, functions, a branch or a sweep',

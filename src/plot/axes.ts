@@ -6,7 +6,8 @@ export type Interval = readonly [number, number];
 /** The finite values with a margin. A spread below `noise` is rounding, and is not magnified. */
 export function extentOf(values: Iterable<number>, noise = 0, fallback = 0): Interval {
   let [low, high] = [Infinity, -Infinity];
-  for (const x of values) if (Number.isFinite(x)) [low, high] = [Math.min(low, x), Math.max(high, x)];
+  for (const x of values)
+    if (Number.isFinite(x)) [low, high] = [Math.min(low, x), Math.max(high, x)];
   if (low > high) return [-1, 1];
   const isFlat = high - low <= Math.max(noise, 1e-12 * Math.abs(high));
   const margin = isFlat ? fallback || Math.abs(high) / 10 || 1 : 0.06 * high - 0.06 * low;

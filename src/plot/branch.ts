@@ -52,9 +52,14 @@ function heightsOf(point: Entry, y: Measure): number[] {
   if (y === 'norm') return [Math.sqrt(Array.from(point.state).reduce((s, x) => s + x * x, 0))];
   const { maximum, minimum } = point;
   const lists = isList(maximum) && isList(minimum) ? [maximum, minimum] : [point.state];
-  const heights = typeof y === 'number' ? lists.map((list) => list[y]) : [point.parameters[y] ?? point[y]];
+  const heights =
+    typeof y === 'number' ? lists.map((list) => list[y]) : [point.parameters[y] ?? point[y]];
   if (heights[0] !== undefined) return heights.map(Number);
-  throw invalidArgument('y', 'an index into the state, a parameter, a field of a point or "norm"', y);
+  throw invalidArgument(
+    'y',
+    'an index into the state, a parameter, a field of a point or "norm"',
+    y,
+  );
 }
 
 /** The points in order along the curve, with the special ones in their places. */
@@ -100,18 +105,39 @@ export function plotBranch(
     curves.some(({ path }) => path.some((at) => at.parameters[name] !== path[0].parameters[name])),
   );
   const x = oneOf(...names)(across ?? varying[0] ?? names[0], 'x');
-  const y = up ?? defaultMeasure(entries, varying.filter((name) => name !== x));
-  const pointsOf = (entry: Entry) => heightsOf(entry, y).map((at): Point => [entry.parameters[x], at]);
+  const y =
+    up ??
+    defaultMeasure(
+      entries,
+      varying.filter((name) => name !== x),
+    );
+  const pointsOf = (entry: Entry) =>
+    heightsOf(entry, y).map((at): Point => [entry.parameters[x], at]);
 
   const all = entries.flatMap(pointsOf);
   const keys = [true, false].filter((stable) => entries.some((entry) => entry.stable === stable));
   const layout = {
     xRange: extentOf(all.map((point) => point[0])),
-    yRange: extentOf(all.map((point) => point[1]), 1e-12),
+    yRange: extentOf(
+      all.map((point) => point[1]),
+      1e-12,
+    ),
     xLabel: x,
-    yLabel: typeof y === 'number' ? `state[${y}]` : y === 'norm' ? '‖state‖' : typeof y === 'string' ? y : '',
+    yLabel:
+      typeof y === 'number'
+        ? `state[${y}]`
+        : y === 'norm'
+          ? '‖state‖'
+          : typeof y === 'string'
+            ? y
+            : '',
     legend: keys.map((stable): Key => {
-      return { label: stable ? 'stable' : 'unstable', mark: 'line', color: 'black', dashed: !stable };
+      return {
+        label: stable ? 'stable' : 'unstable',
+        mark: 'line',
+        color: 'black',
+        dashed: !stable,
+      };
     }),
   };
   const figure = new Figure(layout, rest);
@@ -121,13 +147,20 @@ export function plotBranch(
     for (const { isUnstable, entries: run } of runsOf(path)) {
       const sides = run.map(pointsOf);
       const style = { color, dashed: isUnstable, size: isUnstable ? 1.3 : 2 };
-      sides[0].forEach((_, side) => figure.line(sides.map((pair) => pair[side]), style));
+      sides[0].forEach((_, side) =>
+        figure.line(
+          sides.map((pair) => pair[side]),
+          style,
+        ),
+      );
     }
   });
   const special = curves.flatMap((curve) => curve.special);
   figure.dots(special.flatMap(pointsOf), { color: 'black', hollow: true });
   // A cycle's branch may end on a point that another branch has named.
-  const named = new Map(special.map((at) => [`${at.type} ${pointsOf(at)[0].map((v) => v.toFixed(6))}`, at]));
+  const named = new Map(
+    special.map((at) => [`${at.type} ${pointsOf(at)[0].map((v) => v.toFixed(6))}`, at]),
+  );
   for (const entry of named.values())
     figure.label(pointsOf(entry)[0], ABBREVIATIONS[String(entry.type)] ?? String(entry.type));
   return figure.toSvg();

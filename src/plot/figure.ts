@@ -83,7 +83,9 @@ export class Figure {
     const layout = (this.#layout = { ...proposed, ...options });
     const { width = 560, height = 380, title, legend = [], legendTitle = '' } = layout;
     const lengths = legend.map(({ label }) => (typeof label === 'string' ? label.length : 4));
-    this.#right = legend.length ? 48 + CHARACTER * Math.max(legendTitle.length - 4, ...lengths) : 22;
+    this.#right = legend.length
+      ? 48 + CHARACTER * Math.max(legendTitle.length - 4, ...lengths)
+      : 22;
     const labels = ticksOf(layout.yRange, height).labels.map((label) => label.length);
     const [x, y] = [36 + CHARACTER * Math.max(4, ...labels), title ? 36 : 22];
     const frame = { x, y, width: Math.max(120, width - x - this.#right), height: height - y - 48 };
@@ -113,11 +115,12 @@ export class Figure {
 
   /** Dots that would fall on one another are drawn once, which keeps a large spectrum small. */
   dots(points: readonly Point[], style: Style): void {
-    const circles = new Map<string, string>();
+    const circles = new Map<number, string>();
     for (const point of points.filter((entry) => this.#shows(entry))) {
       const [cx, cy] = this.#pixel(point);
-      const circle = element('circle', { cx, cy, r: style.size ?? 3 });
-      circles.set(`${Math.round(2 * cx)} ${Math.round(2 * cy)}`, circle);
+      const cell = 1e5 * Math.round(2 * cx) + Math.round(2 * cy);
+      if (circles.has(cell)) continue;
+      circles.set(cell, element('circle', { cx, cy, r: style.size ?? 3 }));
       this.#taken.push([cx, cy]);
     }
     if (circles.size) this.#marks.push(element('g', paint(style), [...circles.values()].join('')));
@@ -134,8 +137,16 @@ export class Figure {
   guides(axes: 'x' | 'xy' = 'xy'): void {
     const style = { color: '#cccccc', size: 0.8 };
     const within = ([low, high]: Interval) => low < 0 && 0 < high;
-    if (within(this.yRange)) this.line(this.xRange.map((x): Point => [x, 0]), style);
-    if (within(this.xRange) && axes === 'xy') this.line(this.yRange.map((y): Point => [0, y]), style);
+    if (within(this.yRange))
+      this.line(
+        this.xRange.map((x): Point => [x, 0]),
+        style,
+      );
+    if (within(this.xRange) && axes === 'xy')
+      this.line(
+        this.yRange.map((y): Point => [0, y]),
+        style,
+      );
   }
 
   /** Writes beside a point, on the side that has most room. */

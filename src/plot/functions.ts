@@ -51,7 +51,9 @@ function curvesOf(f: unknown, label: string, domain: Interval | undefined): Curv
   const { components, domain: own, degree = 0 } = Object(f);
   const named = (name: string) => [name, label].filter(Boolean).join(', ');
   if (components)
-    return Object.entries(components).flatMap(([name, part]) => curvesOf(part, named(name), domain));
+    return Object.entries(components).flatMap(([name, part]) =>
+      curvesOf(part, named(name), domain),
+    );
   const ends: unknown = domain ?? own;
   if (!Array.isArray(ends)) throw invalidArgument('domain', 'given, as [a, b]', ends);
   const x = linspace(ends[0], ends[ends.length - 1], Math.min(4000, 300 + 4 * degree));
@@ -73,7 +75,12 @@ function labelOf(source: unknown, index: number, count: number): string {
 
 /** Eigenfunctions, the solution of a boundary-value problem, or any functions, as SVG text. */
 export function plotFunctions(source: Functions, options?: FunctionPlotOptions): string {
-  const { indices, part = 'both', domain, ...rest } = readOptions('plotFunctions', options, OPTIONS);
+  const {
+    indices,
+    part = 'both',
+    domain,
+    ...rest
+  } = readOptions('plotFunctions', options, OPTIONS);
   const functions = functionsOf(source);
   const curves = (indices ?? range(Math.min(4, functions.length))).flatMap((index) => {
     const f = functions[integerFrom(0, functions.length - 1)(index, 'An entry of indices')];

@@ -40,14 +40,20 @@ function outlineOf(region: Region): Complex[] {
 export const dotSize = (count: number): number => (count > 1000 ? 1.2 : count > 150 ? 2 : 3);
 
 /** Eigenvalues in the complex plane, and any curves of essential spectrum, as SVG text. */
-export function plotSpectrum(result: Spectrum | { curves: readonly Spectrum[] }, options?: SpectrumOptions): string {
+export function plotSpectrum(
+  result: Spectrum | { curves: readonly Spectrum[] },
+  options?: SpectrumOptions,
+): string {
   const schema = { ...FIGURE_OPTIONS, region: readRegion };
   const { region, ...rest } = readOptions('plotSpectrum', options, schema);
   const curves = hasList(result, 'curves') ? fieldOf(result, 'curves').map(valuesOf) : undefined;
   const values = curves && !hasList(result, 'values') ? [] : valuesOf(result);
   const outline = region ? outlineOf(region) : [];
   const equal = region && 'center' in region ? 'widen' : undefined;
-  const figure = new Figure({ ...planeAround([...values, ...(region ? outline : (curves?.flat() ?? []))]), equal }, rest);
+  const figure = new Figure(
+    { ...planeAround([...values, ...(region ? outline : (curves?.flat() ?? []))]), equal },
+    rest,
+  );
   figure.guides();
   figure.line(outline.map(pointOf), { color: GREY, dashed: true, size: 1.2 });
   for (const curve of curves ?? []) figure.line(curve.map(pointOf), { color: RED });

@@ -12,7 +12,9 @@ export const short = (x: number): string => String(Math.round(x * 100) / 100);
 /** `content` is SVG, not text. */
 export function element(name: string, attributes: Attributes, content?: string): string {
   const written = Object.entries(attributes).flatMap(([key, value]) =>
-    value === undefined ? [] : ` ${key}="${typeof value === 'number' ? short(value) : escaped(value)}"`,
+    value === undefined
+      ? []
+      : ` ${key}="${typeof value === 'number' ? short(value) : escaped(value)}"`,
   );
   return `<${name}${written.join('')}${content === undefined ? '/>' : `>${content}</${name}>`}`;
 }

@@ -59,13 +59,19 @@ export function plotSweep(sweep: Sweep, options?: SweepPlotOptions): string {
     return { label, mark: 'dot', color: groups.size > 1 ? ramp(j / (groups.size - 1)) : BLUE };
   });
   const symbol = /^values?$/.test(field) ? 'λ' : field;
-  const labels = { re: isComplex ? `Re ${symbol}` : symbol, im: `Im ${symbol}`, abs: `|${symbol}|` };
+  const labels = {
+    re: isComplex ? `Re ${symbol}` : symbol,
+    im: `Im ${symbol}`,
+    abs: `|${symbol}|`,
+  };
   const layout = {
     xRange: extentOf(all.map(([x]) => x)),
     yRange: extentOf(all.map(([, y]) => y)),
     xLabel: name,
     yLabel: labels[part],
-    legend: others.length ? keys.filter((_, j) => j % Math.ceil(keys.length / MOST_KEYS) === 0) : [],
+    legend: others.length
+      ? keys.filter((_, j) => j % Math.ceil(keys.length / MOST_KEYS) === 0)
+      : [],
     legendTitle: others.join(', '),
   };
   const figure = new Figure(layout, rest);

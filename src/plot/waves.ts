@@ -35,7 +35,8 @@ export function plotHillSpectrum(result: FloquetSpectra, options?: FigureOptions
   const isUnstable = (z: Complex, j: number) =>
     mayGrow[j] && z.re > Math.max(errors[j] ?? 0, 1e-10 * complex.abs(z));
   const unstable = values.filter(isUnstable);
-  const bySize = (spectrum: Complex[]) => spectrum.toSorted((a, b) => complex.abs(a) - complex.abs(b));
+  const bySize = (spectrum: Complex[]) =>
+    spectrum.toSorted((a, b) => complex.abs(a) - complex.abs(b));
   const nearest = spectra.flatMap((spectrum) => bySize(spectrum).slice(0, NEAREST));
   // The spectrum is unbounded, so the view closes in on an instability if there is one.
   const reach = 1.3 * largest(unstable.map(complex.abs));
@@ -44,7 +45,10 @@ export function plotHillSpectrum(result: FloquetSpectra, options?: FigureOptions
     { label: 'unstable', mark: 'dot', color: RED },
     { label: 'not unstable', mark: 'dot', color: BLUE },
   ];
-  const layout = { ...planeAround([...shown, ...unstable], 1e-6), legend: unstable.length ? legend : [] };
+  const layout = {
+    ...planeAround([...shown, ...unstable], 1e-6),
+    legend: unstable.length ? legend : [],
+  };
   const figure = new Figure(layout, rest);
   const size = Math.min(1.6, dotSize(shown.length)) * (spectra.length > 1 ? 1 : 2);
   figure.guides();
@@ -58,7 +62,9 @@ export function plotBands(result: FloquetSpectra, options?: BandOptions): string
   const schema = { ...FIGURE_OPTIONS, count: positiveInteger };
   const { count = 5, ...rest } = readOptions('plotBands', options, schema);
   const exponents = fieldOf(result, 'exponents').map(Number);
-  const levels = spectraOf(result).map((spectrum) => spectrum.map((z) => z.re).sort((a, b) => a - b));
+  const levels = spectraOf(result).map((spectrum) =>
+    spectrum.map((z) => z.re).sort((a, b) => a - b),
+  );
   // For an operator such as u'' the spectrum ends above, and the bands count down from there.
   const all = levels.flat();
   if (largest(all.map((x) => -x)) > largest(all)) for (const list of levels) list.reverse();

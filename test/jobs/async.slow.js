@@ -5,7 +5,14 @@ import { promisify } from 'node:util';
 import { Random } from '#internal';
 import { setThreads } from 'resolvent';
 import * as promised from 'resolvent/async';
-import { assertAllClose, assertClose, laplaceValue, range, runNode, tridiagonal } from '../support.js';
+import {
+  assertAllClose,
+  assertClose,
+  laplaceValue,
+  range,
+  runNode,
+  tridiagonal,
+} from '../support.js';
 import { STRING } from './support.js';
 
 const KINDS = [

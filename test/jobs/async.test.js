@@ -5,20 +5,47 @@ import { Matrix as MlMatrix } from 'ml-matrix';
 import { Random } from '#internal';
 import { ConvergenceError, Matrix, ParseError, ResolventError } from 'resolvent';
 import * as promised from 'resolvent/async';
-import { assertAllClose, assertClose, assertSpectrum, c, laplaceValue, runNode, tridiagonal } from '../support.js';
+import {
+  assertAllClose,
+  assertClose,
+  assertSpectrum,
+  c,
+  laplaceValue,
+  runNode,
+  tridiagonal,
+} from '../support.js';
 import { STRING, workspace } from './support.js';
 
 const { path, write } = workspace();
 const region = { center: 3, radius: 2.5 };
-const failure = (promise) => promise.then(() => assert.fail('it did not fail'), (error) => error);
+const failure = (promise) =>
+  promise.then(
+    () => assert.fail('it did not fail'),
+    (error) => error,
+  );
 
 test('matrices of every kind go in, and come out with their class', async () => {
-  const dense = await promised.eigh(new MlMatrix([[2, 1], [1, 2]]));
+  const dense = await promised.eigh(
+    new MlMatrix([
+      [2, 1],
+      [1, 2],
+    ]),
+  );
   assertAllClose(dense.values, [1, 3]);
   assert.ok(dense.vectors instanceof Matrix && dense.values instanceof Float64Array);
   const sparse = await promised.eigsh(tridiagonal(300), { k: 1, sigma: 0 });
   assertClose(sparse.values[0], laplaceValue(1, 300));
-  assertAllClose(await promised.solve([[2, 0], [0, 4]], [2, 2], { onProgress() {} }), [1, 0.5]);
+  assertAllClose(
+    await promised.solve(
+      [
+        [2, 0],
+        [0, 4],
+      ],
+      [2, 2],
+      { onProgress() {} },
+    ),
+    [1, 0.5],
+  );
 });
 
 test('the input is read at the call, and is left whole', async () => {
@@ -61,10 +88,18 @@ test('errors keep their class, code, place and partial result', async () => {
 
 test('a closure is refused with the alternatives, and a module takes its place', async () => {
   const problem = (f) => ({ terms: [{ matrix: [[1]], f }] });
-  const error = await failure(promised.nonlinearEig(problem((z) => z), { region }));
+  const error = await failure(
+    promised.nonlinearEig(
+      problem((z) => z),
+      { region },
+    ),
+  );
   assert.ok(error instanceof ResolventError);
   assert.match(error.message, /^problem\.terms\[0\]\.f is a function.*as text.*module/);
-  write('t.mjs', 'export const f = (z) => ({ re: z.re - 2, im: z.im - 1 }); export default (z) => [[f(z)]];');
+  write(
+    't.mjs',
+    'export const f = (z) => ({ re: z.re - 2, im: z.im - 1 }); export default (z) => [[f(z)]];',
+  );
   const module = pathToFileURL(path('t.mjs'));
   for (const given of [problem({ module, export: 'f' }), path('t.mjs')])
     assertAllClose((await promised.nonlinearEig(given, { region })).values, [c(2, 1)]);
@@ -86,7 +121,10 @@ test('cancelling rejects running and waiting calls, even one that never ends', a
   const signal = AbortSignal.timeout(300);
   const calls = [0, 1, 2].map(() => promised.nonlinearEig(path('loop.mjs'), { region, signal }));
   for (const error of await Promise.all(calls.map(failure)))
-    assert.deepEqual([error.name, error.code, error.cause], ['AbortError', 'ABORTED', signal.reason]);
+    assert.deepEqual(
+      [error.name, error.code, error.cause],
+      ['AbortError', 'ABORTED', signal.reason],
+    );
   assert.equal((await failure(promised.eig([[1]], { signal }))).code, 'ABORTED');
   assertAllClose((await promised.eig([[5]])).values, [5]);
 });
@@ -111,7 +149,10 @@ test('the pool lets the process end, under import and under require', () => {
   const use = 'eigh([[3]]).then(({ values }) => console.log(values[0]))';
   const scripts = [
     ['--input-type=module', '-e', `import { eigh } from 'resolvent/async'; ${use}`],
-    ['-e', `require('./dist/plot.cjs').plot([1]); const { eigh } = require('./dist/async.cjs'); ${use}`],
+    [
+      '-e',
+      `require('./dist/plot.cjs').plot([1]); const { eigh } = require('./dist/async.cjs'); ${use}`,
+    ],
   ];
   for (const args of scripts) {
     const { status, stdout, stderr } = runNode(args, { timeout: 25_000 });

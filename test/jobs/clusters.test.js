@@ -79,7 +79,14 @@ test('submit keeps to the array limit, quotes all it writes, and resubmits what 
   assert.ok(!existsSync(path('ran')));
   write('queue', '41 2 RUNNING\n99 1 PENDING\n');
   const { tasks } = JSON.parse(cli(['status', out, '--json'], env).stdout);
-  assert.deepEqual([tasks.done, tasks.running, tasks.missing], [[0, 3, 6], [2, 5], [1, 4]]);
+  assert.deepEqual(
+    [tasks.done, tasks.running, tasks.missing],
+    [
+      [0, 3, 6],
+      [2, 5],
+      [1, 4],
+    ],
+  );
   assert.match(submit('--dry-run', '--max-running', '2').stdout, /--array=1%2\n/);
   assert.match(submit('--partition', 'a\nb').stderr, /one line of text/);
 });

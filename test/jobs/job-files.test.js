@@ -23,7 +23,12 @@ write('in/job.yaml', YAML);
 test('a job finds its matrices beside it, and its result says what made it', () => {
   const { values, meta } = json('run in/job.yaml --output values.npy --plot values.svg');
   assertAllClose(values, [laplaceValue(1, 50), laplaceValue(2, 50)]);
-  assert.deepEqual(meta, { version, solver: 'eigs', options: { k: 2, sigma: c(0, 1e-3) }, seed: 1 });
+  assert.deepEqual(meta, {
+    version,
+    solver: 'eigs',
+    options: { k: 2, sigma: c(0, 1e-3) },
+    seed: 1,
+  });
   assert.deepEqual(readMatrix(path('values.npy')).column(0), values);
   assert.deepEqual(JSON.parse(readFileSync(path('values.npy.meta.json'))).meta, meta);
   assert.match(readFileSync(path('values.svg'), 'utf8'), /<circle/);
@@ -39,7 +44,19 @@ test('byte-order marks, UTF-16 and Windows line ends change nothing', () => {
 });
 
 test('infinities survive in JSON and CSV', () => {
-  write('pencil.json', { solver: 'eig', problem: { A: [['2i', 0], [0, 1]], B: [[1, 0], [0, 0]] } });
+  write('pencil.json', {
+    solver: 'eig',
+    problem: {
+      A: [
+        ['2i', 0],
+        [0, 1],
+      ],
+      B: [
+        [1, 0],
+        [0, 0],
+      ],
+    },
+  });
   const { values } = json('run pencil.json --output pencil.csv');
   assert.deepEqual([values[0], values[1].re], [c(0, 2), 'Infinity']);
   const lines = readFileSync(path('pencil.csv'), 'utf8').split('\n');
@@ -49,7 +66,16 @@ test('infinities survive in JSON and CSV', () => {
 
 test('a solver with several inputs takes them by name, and a column is a vector', () => {
   write('b.csv', '2\n2\n');
-  write('solve.json', { solver: 'solve', problem: { A: [[2, 0], [0, 4]], b: 'b.csv' } });
+  write('solve.json', {
+    solver: 'solve',
+    problem: {
+      A: [
+        [2, 0],
+        [0, 4],
+      ],
+      b: 'b.csv',
+    },
+  });
   assert.deepEqual(json('run solve.json').values, [1, 0.5]);
 });
 
@@ -65,9 +91,21 @@ test('a mistake in the form of a job has its line and column', () => {
     ['', 'INVALID_ARGUMENT', /must be a mapping/],
     ['solver: qz\nproblem:\n  A: [[1]]', 'INVALID_ARGUMENT', /:2:1: problem.B is missing/],
     ['solver: eig\nproblem: [[1]]\nsplit: 2', 'INVALID_ARGUMENT', /:3:8: .*applies to/],
-    ['solver: eig\nproblem: {parameters: {rho: 1}}\nsweep:\n  rh: [1]', 'UNKNOWN_OPTION', /:4:3: .*"rho"/],
-    ['solver: eig\nproblem: {a: 1}\nsweep:\n  a: {from: 0, to: 1, count: 0}', 'INVALID_ARGUMENT', /:4:30: /],
-    ['solver: eig\nproblem: {a: 1, b: 1}\nsweep:\n  a: &r {from: 0, to: 1, count: 9999}\n  b: *r', 'TOO_LARGE', /:3:1: /],
+    [
+      'solver: eig\nproblem: {parameters: {rho: 1}}\nsweep:\n  rh: [1]',
+      'UNKNOWN_OPTION',
+      /:4:3: .*"rho"/,
+    ],
+    [
+      'solver: eig\nproblem: {a: 1}\nsweep:\n  a: {from: 0, to: 1, count: 0}',
+      'INVALID_ARGUMENT',
+      /:4:30: /,
+    ],
+    [
+      'solver: eig\nproblem: {a: 1, b: 1}\nsweep:\n  a: &r {from: 0, to: 1, count: 9999}\n  b: *r',
+      'TOO_LARGE',
+      /:3:1: /,
+    ],
   ];
   for (const [text, code, message] of mistakes) {
     write('bad.yaml', text);
@@ -105,13 +143,22 @@ test('a range gives round numbers, on a linear or a log scale', () => {
     return readJob(path('range.json')).job.axes[0].values;
   };
   assert.deepEqual(valuesOf({ from: -0.1, to: 0.3, count: 5 }), [-0.1, 0, 0.1, 0.2, 0.3]);
-  assert.deepEqual(valuesOf({ from: 1e-5, to: 1e-2, count: 4, scale: 'log' }), [1e-5, 1e-4, 1e-3, 1e-2]);
+  assert.deepEqual(
+    valuesOf({ from: 1e-5, to: 1e-2, count: 4, scale: 'log' }),
+    [1e-5, 1e-4, 1e-3, 1e-2],
+  );
 });
 
 test('the published schema accepts jobs, and refuses mistakes', () => {
   const isValid = new Ajv().compile(createRequire(import.meta.url)('resolvent/job.schema.json'));
   const options = { region: { center: '1+2i', radius: 1 } };
-  const job = { solver: 'operatorEig', problem: STRING, options, split: [2, 2], slurm: { time: 5 } };
+  const job = {
+    solver: 'operatorEig',
+    problem: STRING,
+    options,
+    split: [2, 2],
+    slurm: { time: 5 },
+  };
   for (const good of [job, reciprocalJob({ from: 0, to: 1, count: 2 })]) assert.ok(isValid(good));
   const changes = [{ solver: 'eigz' }, { sweeps: {} }, { sweep: { q: 1 } }, { options: { k: 0 } }];
   for (const change of changes) assert.ok(!isValid({ ...job, ...change }));

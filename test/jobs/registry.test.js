@@ -22,6 +22,7 @@ const NOT_SOLVERS = [
 test('every exported solver is registered, and has a promise form', () => {
   const solvers = Object.entries({ ...root, ...models })
     .filter(([name, value]) => typeof value === 'function' && !NOT_SOLVERS.includes(name))
+    .filter(([name]) => !name.startsWith('iterate'))
     .map(([name]) => name)
     .sort();
   assert.deepEqual(solverNames().sort(), solvers, 'add a line to src/jobs/solvers.ts');

@@ -29,8 +29,20 @@ export const reciprocalJob = (values) => ({
   solver: 'eig',
   problem: {
     family: [
-      { matrix: [[1, 0], [0, 0]], f: 'a' },
-      { matrix: [[0, 0], [0, 1]], f: '1/a' },
+      {
+        matrix: [
+          [1, 0],
+          [0, 0],
+        ],
+        f: 'a',
+      },
+      {
+        matrix: [
+          [0, 0],
+          [0, 1],
+        ],
+        f: '1/a',
+      },
     ],
   },
   sweep: { a: values },

@@ -13,7 +13,11 @@ const CLI = join(ROOT, 'dist/cli.js');
 const stored = (out) => (existsSync(path(out, 'tasks/0')) ? readdirSync(path(out, 'tasks/0')) : []);
 
 function assertRight({ points }) {
-  for (const { parameters: { a }, result } of points) assertSpectrum(result.values, [a, 1 / a]);
+  for (const {
+    parameters: { a },
+    result,
+  } of points)
+    assertSpectrum(result.values, [a, 1 / a]);
   return points.length;
 }
 

@@ -9,19 +9,35 @@ const { path, write, cli, json } = workspace();
 test('a grid covers every combination, with the last name fastest', () => {
   const problem = { ...STRING, equations: ["-p*u'' + q*u = lambda*u"] };
   const options = { region: { center: 1, radius: 2.5 } };
-  write('grid.json', { solver: 'operatorEig', problem, options, sweep: { p: [1, 2], q: [0, '1i'] } });
+  write('grid.json', {
+    solver: 'operatorEig',
+    problem,
+    options,
+    sweep: { p: [1, 2], q: [0, '1i'] },
+  });
   const { points } = json('run grid.json --workers 2');
   assert.deepEqual(points[1].parameters, { p: 1, q: { re: 0, im: 1 } });
   const expected = [1, { re: 1, im: 1 }, 2, { re: 2, im: 1 }];
-  assertAllClose(points.flatMap(({ result }) => result.values), expected, 1e-10);
+  assertAllClose(
+    points.flatMap(({ result }) => result.values),
+    expected,
+    1e-10,
+  );
   assert.deepEqual(Object.keys(points[0].result.functions[0]), ['domain', 'coefficients']);
 });
 
 test('a failed point is recorded, and a rerun does only what has no result', () => {
   write('job.json', reciprocalJob([0, 2, 4, 5]));
   const first = json('run job.json --out out', 1);
-  assert.deepEqual(first.failed.map(({ parameters }) => parameters), [{ a: 0 }]);
-  for (const { parameters: { a }, result } of first.points) assertSpectrum(result.values, [a, 1 / a]);
+  assert.deepEqual(
+    first.failed.map(({ parameters }) => parameters),
+    [{ a: 0 }],
+  );
+  for (const {
+    parameters: { a },
+    result,
+  } of first.points)
+    assertSpectrum(result.values, [a, 1 / a]);
   const file = (task) => path(`out/tasks/0/${task}.json`);
   const { ino } = statSync(file(1));
   rmSync(file(2));
@@ -57,6 +73,9 @@ test('a point that crashes its process or prints does not harm the others', () =
   );
   write('crash.json', { solver: 'eigh', problem: 'crash.mjs', sweep: { a: [1, 2, 3] } });
   const { points, failed } = json('run crash.json', 1);
-  assert.deepEqual(points.map(({ result }) => result.values), [[1], [3]]);
+  assert.deepEqual(
+    points.map(({ result }) => result.values),
+    [[1], [3]],
+  );
   assert.equal(failed[0].error.code, 'WORKER_FAILED');
 });

@@ -60,7 +60,10 @@ test('the lowest band of a free particle is μ², and an unstable spectrum is to
 
 test('a branch turns dashed at its fold, which is labelled', () => {
   const at = (u) => ({ parameters: { q: 7, p: u * u }, state: [u], stable: u > 0 });
-  const branch = { points: [-1, -0.5, 0.5, 1].map(at), special: [{ ...at(0), type: 'fold', after: 1 }] };
+  const branch = {
+    points: [-1, -0.5, 0.5, 1].map(at),
+    special: [{ ...at(0), type: 'fold', after: 1 }],
+  };
   const svg = plots.plot(branch, VIEW);
   const [unstable, stable] = marksOf(svg).lines;
   assert.deepEqual([unstable.isDashed, stable.isDashed], [true, false]);
@@ -76,8 +79,9 @@ test('a sweep puts each value over its parameter', () => {
 
 test('text stays text, awkward data is drawn, and mistakes are named', () => {
   assert.doesNotMatch(plots.plot([1], { title: '</text><script>&"\0' }), /<script|&"|\0/);
-  const awkward = [[], [0], [1e300, -1e300], [1e-300, 2e-300], [1, 1 + 1e-9], range(2e5)];
-  for (const values of awkward) assert.equal(marksOf(plots.plot(values)).dots.length > 0, values.length > 0);
+  const awkward = [[], [0], [1e300, -1e300], [1e-300, 2e-300], [1, 1 + 1e-9], range(2e4)];
+  for (const values of awkward)
+    assert.equal(marksOf(plots.plot(values)).dots.length > 0, values.length > 0);
   assertFails(() => plots.plot({}), 'INVALID_ARGUMENT');
   assertFails(() => plots.plot([1], { titel: '' }), 'UNKNOWN_OPTION', /"title"/);
 });

@@ -55,7 +55,11 @@ function readProblem(given: unknown, { inputs, simulator }: Solver): unknown {
   if (isModulePath(problem)) return { module: problem };
   if (simulator && !isRecord(problem)) return { command: problem };
   if (inputs.length < 2) return problem;
-  const fields = readFields('problem', problem, Object.fromEntries(inputs.map((n) => [n, anything])));
+  const fields = readFields(
+    'problem',
+    problem,
+    Object.fromEntries(inputs.map((n) => [n, anything])),
+  );
   for (const input of inputs) required(fields[input], `problem.${input}`, inputs.join(' and '));
   return problem;
 }
@@ -86,7 +90,10 @@ export function withSplit(job: Job, given: unknown): Job {
   const split = readSplit(given, 'split');
   const cut = solverNamed(job.solver).splits;
   if (job.axes.some(({ path }) => path[0] === 'options' && (path[1] ?? cut) === cut))
-    throw new ResolventError('INVALID_ARGUMENT', `split cannot cut the ${cut} that a sweep varies.`);
+    throw new ResolventError(
+      'INVALID_ARGUMENT',
+      `split cannot cut the ${cut} that a sweep varies.`,
+    );
   return requireCountable({ ...job, split });
 }
 
@@ -123,5 +130,11 @@ export function readJob(name: string): JobFile {
   const whole = field('sweep', () => requireCountable({ ...described, files: {} }));
   const job = field('split', (value) => (value === undefined ? whole : withSplit(whole, value)));
   const resources = field('slurm', (value) => readResources(value ?? {}, 'slurm'));
-  return { job: { ...job, files: hashFiles(job, source, folder) }, file, folder, source, resources };
+  return {
+    job: { ...job, files: hashFiles(job, source, folder) },
+    file,
+    folder,
+    source,
+    resources,
+  };
 }

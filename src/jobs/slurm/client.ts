@@ -13,7 +13,10 @@ function ask(program: string, args: string[], input?: string): string {
     const message = `${program} is not on the PATH. Run this on a Slurm login node, or use "resolvent run --shard i/n" under another scheduler.`;
     throw new ResolventError('SLURM_NOT_FOUND', message);
   }
-  throw new ResolventError('SLURM_FAILED', `${program} failed: ${stderr?.trim() || error?.message}`);
+  throw new ResolventError(
+    'SLURM_FAILED',
+    `${program} failed: ${stderr?.trim() || error?.message}`,
+  );
 }
 
 /** The most tasks that one array may have at this site. */

@@ -12,7 +12,11 @@ const line: Reader<string> = (value, name) => {
 const sbatchOption: Reader<string> = (value, name) => {
   const text = line(value, name);
   if (/^--[a-z][a-z-]*(=|$)/.test(text) && !/^--(array|wrap)(=|$)/.test(text)) return text;
-  throw invalidArgument(name, 'a long option of sbatch other than --array, such as --gres=gpu', text);
+  throw invalidArgument(
+    name,
+    'a long option of sbatch other than --array, such as --gres=gpu',
+    text,
+  );
 };
 
 /** The options that go to sbatch under their own names. */

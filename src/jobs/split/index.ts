@@ -13,7 +13,11 @@ export const readSplit: Reader<number[]> = (value, name) => {
   const count = integerFrom(1, MAX_PIECES);
   const split = Array.isArray(value) ? listOf(count, 1)(value, name) : [count(value, name)];
   if (split.length <= 2 && split[0] * (split[1] ?? 1) <= MAX_PIECES) return split;
-  throw invalidArgument(name, `a count or a pair of counts, of at most ${MAX_PIECES} in all`, value);
+  throw invalidArgument(
+    name,
+    `a count or a pair of counts, of at most ${MAX_PIECES} in all`,
+    value,
+  );
 };
 
 function splitterOf(solver: string): Splitter {
@@ -32,7 +36,8 @@ export const completedPiece = (solver: string, piece: Result, problem: unknown, 
   splitterOf(solver).completed?.(piece, problem, options) ?? piece;
 
 export const canSplit = (solver: string, problem: unknown, options: Result): boolean =>
-  solverNamed(solver).splits !== undefined && (splitterOf(solver).suits?.(problem, options) ?? true);
+  solverNamed(solver).splits !== undefined &&
+  (splitterOf(solver).suits?.(problem, options) ?? true);
 
 /** The result of the whole problem, from those of all its pieces in order. */
 export const mergePieces = (solver: string, results: Result[], options: Result, split: number[]) =>

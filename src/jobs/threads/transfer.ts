@@ -5,10 +5,7 @@ import { asMatrix } from '../../core/matrix-input.js';
 import { Matrix } from '../../core/matrix.js';
 import { isRecord } from '../../core/options.js';
 import { SparseMatrix } from '../../core/sparse-matrix.js';
-import {
-  type ChebyshevFunction,
-  solutionOf,
-} from '../../spectral/chebyshev-function.js';
+import { type ChebyshevFunction, solutionOf } from '../../spectral/chebyshev-function.js';
 import { type FunctionData, dataOf, functionOf } from './functions.js';
 
 const KIND = '$resolvent';
@@ -52,7 +49,8 @@ export function pack(root: unknown, name: string, onClosure: OnClosure): Parcel 
     const fields = (record: object) =>
       mapValues(record, (entry, key) => visit(entry, `${path}.${key}`, depth + 1));
     if (typeof value === 'function') {
-      if ('pieces' in value) return { [KIND]: 'chebyshev', ...fields(dataOf(value as ChebyshevFunction)) };
+      if ('pieces' in value)
+        return { [KIND]: 'chebyshev', ...fields(dataOf(value as ChebyshevFunction)) };
       if ('components' in value)
         return { [KIND]: 'system', ...fields({ components: value.components }) };
       return visit(onClosure(value, path), path, depth + 1);
