@@ -1,0 +1,135 @@
+// A first-order system v′ = A(x, λ)·v, balanced and ready to be expanded in λ.
+import { firstNonFinite, modulus, packComplex } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
+import { ResolventError } from '../../core/errors.js';
+import { largest, linspace, range } from '../../core/lists.js';
+import { Matrix } from '../../core/matrix.js';
+import type { Complex } from '../../core/types.js';
+import { Program } from '../../equations/compile.js';
+import {
+  EIGENVALUE,
+  type Expression,
+  VARIABLE,
+  constant,
+  mul,
+} from '../../equations/expression.js';
+import type { DifferentialOperator } from '../../equations/operator.js';
+import { powersOfEigenvalue } from '../../equations/polynomial.js';
+import { nearestPowerOfTwo } from '../../linalg/sums.js';
+import { evaluatorOf } from '../../spectral/coefficient.js';
+import { type FirstOrderSystem, GENERIC_EIGENVALUE, firstOrderSystem } from '../first-order.js';
+import { type Analytic, polynomial, sampled } from './taylor.js';
+
+export interface LinePencil {
+  system: FirstOrderSystem;
+  unknowns: string[];
+  size: number;
+  /** State j of the system is scales[j] times state j of the pencil. */
+  scales: number[];
+  /** The size of λ at which it competes with the other terms. */
+  unit: number;
+  isConstant: boolean;
+  /** The matrices A at the given points, one after another. */
+  over(points: readonly number[]): Analytic;
+  /** The limits of A at −∞ and +∞. */
+  ends: [Analytic, Analytic];
+}
+
+export const squareOf = (data: Float64Array): Matrix<'complex'> => {
+  const size = Math.round(Math.sqrt(data.length / 2));
+  return new Matrix(size, size, 'complex', data);
+};
+
+function unitOf({ entries }: FirstOrderSystem, points: readonly number[]): number {
+  const sizeOf = (e: Expression) => {
+    const evaluate = evaluatorOf(e);
+    return largest(points.map((x) => complex.abs(evaluate(x, complex.of(0)))));
+  };
+  const units = entries.flat().map((entry) => {
+    const powers = powersOfEigenvalue(entry) ?? [];
+    const degree = powers.length - 1;
+    return degree > 0 ? (sizeOf(powers[0]) / sizeOf(powers[degree])) ** (1 / degree) : 0;
+  });
+  return largest(units.filter(Number.isFinite));
+}
+
+/** Powers of two that give each row and its column about the same weight. */
+function balancingScales(samples: readonly Matrix[]): number[] {
+  const size = samples[0].rows;
+  const sizes = range(size * size).map((at) =>
+    largest(samples.map(({ data }) => modulus(data[2 * at], data[2 * at + 1]) || 0)),
+  );
+  const scales = range(size).map(() => 1);
+  for (let sweep = 0; sweep < 30; sweep++) {
+    for (let i = 0; i < size; i++) {
+      let [row, column] = [0, 0];
+      for (let j = 0; j < size; j++) {
+        if (j === i) continue;
+        row += sizes[i + j * size] * scales[j];
+        column += sizes[j + i * size] / scales[j];
+      }
+      if (row > 0 && column > 0 && Number.isFinite(row + column))
+        scales[i] = Math.sqrt(row / column);
+    }
+  }
+  return scales.map(nearestPowerOfTwo);
+}
+
+function tabulate(program: Program, width: number, points: readonly number[], lambda: Complex) {
+  const data = new Float64Array(2 * width * points.length);
+  points.forEach((x, j) =>
+    program.complex(packComplex([x, lambda]), data.subarray(2 * width * j, 2 * width * (j + 1))),
+  );
+  return data;
+}
+
+function expansionOf(entries: Expression[][], scales: number[], unit: number): LinePencil['over'] {
+  const flat = scales.flatMap((column, j) =>
+    entries.map((row, i) => mul(column / scales[i], row[j])),
+  );
+  const compile = (list: Expression[]) => new Program(list, [VARIABLE, EIGENVALUE]);
+  const powers = flat.map(powersOfEigenvalue);
+  if (powers.includes(undefined)) {
+    const program = compile(flat);
+    return (points) => sampled((lambda) => tabulate(program, flat.length, points, lambda), unit);
+  }
+  const count = largest(powers.map((list) => list?.length ?? 0), 2);
+  const programs = range(count).map((n) => compile(powers.map((list) => list?.[n] ?? constant(0))));
+  return (points) =>
+    polynomial(
+      programs.map((program) => {
+        const data = tabulate(program, flat.length, points, complex.of(0));
+        const bad = firstNonFinite(data);
+        if (bad < 0) return data;
+        throw new ResolventError(
+          'NOT_FINITE',
+          `A coefficient is not finite at ${points[Math.floor(bad / 2 / flat.length)]}.`,
+        );
+      }),
+    );
+}
+
+/** `typical` is the size of the eigenvalues of interest, used where the equations suggest none. */
+export function linePencil(operator: DifferentialOperator, typical = 0): LinePencil {
+  const system = firstOrderSystem(operator);
+  const { left, right } = system;
+  const points = linspace(-left.reach(0.1), right.reach(0.1), 16);
+  const unit = unitOf(system, points) || typical || 1;
+  const probe = complex.mul(unit, GENERIC_EIGENVALUE);
+  const scales = balancingScales(points.map((x) => system.at(x, probe)));
+  const [first, last] = [left.at(probe).data, right.at(probe).data];
+  return {
+    system,
+    unknowns: operator.unknowns,
+    size: system.size,
+    scales,
+    unit,
+    isConstant:
+      left.reach(1e-14) + right.reach(1e-14) === 0 && first.every((entry, i) => entry === last[i]),
+    over: expansionOf(system.entries, scales, unit),
+    ends: [
+      expansionOf(left.entries, scales, unit)([0]),
+      expansionOf(right.entries, scales, unit)([0]),
+    ],
+  };
+}
