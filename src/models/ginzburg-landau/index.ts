@@ -1,1 +1,1 @@
-export {};
+export { type GinzburgLandauParameters, ginzburgLandau, ginzburgLandauPulse } from './ginzburg-landau.js';

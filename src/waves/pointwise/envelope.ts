@@ -14,7 +14,7 @@ export interface Crest {
 const GOLDEN = (3 - Math.sqrt(5)) / 2;
 
 /** The place of a maximum between `a` and `b`, by golden sections. */
-function climb(f: (x: number) => number, a: number, b: number, steps: number): number {
+export function climb(f: (x: number) => number, a: number, b: number, steps: number): number {
   let best = a + GOLDEN * (b - a);
   for (let step = 0, top = f(best); step < steps; step++) {
     const x = best + GOLDEN * (b - best);
@@ -75,7 +75,7 @@ export function envelopeBound(dispersion: Dispersion, direction: number) {
   const decays = geometric(Math.max(least, 1e-9 * low), 64 * high, 0.7);
   const [j] = orderBy(decays, speedAt);
   const isAttained = j < decays.length - 1;
-  const decay = isAttained ? climb((x) => -speedAt(x), decays[j - 1] ?? 0, decays[j + 1], 26) : decays[j];
+  const decay = isAttained ? climb((x) => -speedAt(x), decays[j - 1] ?? 0, decays[j + 1], 34) : decays[j];
   const crests = crestsAt(dispersion, -direction * decay);
   return { speed: crests[0].rate.re / decay, decay, crests, isAttained };
 }

@@ -4,7 +4,9 @@ import { Matrix } from '../../core/matrix.js';
 import { Random } from '../../core/random.js';
 import { addProduct } from '../../linalg/products.js';
 import { scaleColumns } from '../../linalg/sums.js';
-import { type Collocation, FactoredCollocation, type MeshVector } from './collocation.js';
+import { Collocation, FactoredCollocation, type MeshVector } from './collocation.js';
+import { type Window, buildMesh, chooseWindow } from './mesh.js';
+import type { LinePencil } from './pencil.js';
 import type { SheetPoint } from './splitting.js';
 import { TailSeries } from './tail-series.js';
 
@@ -15,7 +17,19 @@ export interface Probe {
   source: Matrix;
 }
 
-export function probeOf(grid: Collocation, point: SheetPoint, seed?: number): Probe {
+/** The fine grid has halved elements of higher order and, unless it is given, a wider window. */
+export function discretize(
+  pencil: LinePencil,
+  point: SheetPoint,
+  { window, seed }: { window?: Window; seed?: number },
+  quality: 'coarse' | 'fine' = 'coarse',
+): Probe {
+  const [a, b] = window ?? chooseWindow(pencil, point.lambda);
+  const margin = quality === 'fine' && !window ? 0.06 * (b - a) : 0;
+  const mesh = buildMesh(pencil, [a - margin, b + margin], point.lambda);
+  const halved = mesh.flatMap((x, j) => (j > 0 ? [(mesh[j - 1] + x) / 2, x] : [x]));
+  const grid =
+    quality === 'fine' ? new Collocation(pencil, halved, 10) : new Collocation(pencil, mesh, 8);
   const weights = grid.activity(point.lambda);
   const random = new Random(seed).matrix(grid.pencil.size, grid.elements, 'complex');
   return { grid, weights, source: scaleColumns(random, weights) };

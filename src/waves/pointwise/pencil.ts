@@ -40,15 +40,21 @@ export const squareOf = (data: Float64Array): Matrix<'complex'> => {
   return new Matrix(size, size, 'complex', data);
 };
 
-function unitOf({ entries }: FirstOrderSystem, points: readonly number[]): number {
+function unitOf({ entries, states }: FirstOrderSystem, points: readonly number[]): number {
   const sizeOf = (e: Expression) => {
     const evaluate = evaluatorOf(e);
     return largest(points.map((x) => complex.abs(evaluate(x, complex.of(0)))));
   };
-  const units = entries.flat().map((entry) => {
-    const powers = powersOfEigenvalue(entry) ?? [];
-    const degree = powers.length - 1;
-    return degree > 0 ? (sizeOf(powers[0]) / sizeOf(powers[degree])) ** (1 / degree) : 0;
+  const table = entries.map((row) => row.map((entry) => powersOfEigenvalue(entry) ?? []));
+  const units = table.map((row, i) => {
+    const degree = largest(row.map((powers) => powers.length - 1));
+    const leading = row.map((powers) => sizeOf(powers[degree] ?? constant(0)));
+    const j = leading.indexOf(largest(leading));
+    if (degree < 1 || j < 0) return 0;
+    // λ competes with the rest of its entry, and with the like term of the row's own unknown.
+    const own = states.findIndex((state) => state.unknown === states[i].unknown && state.order === states[j].order);
+    const rival = Math.max(...[j, own].map((column) => sizeOf(row[column]?.[0] ?? constant(0))));
+    return (rival / leading[j]) ** (1 / degree);
   });
   return largest(units.filter(Number.isFinite));
 }

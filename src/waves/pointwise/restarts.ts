@@ -4,13 +4,12 @@ import { ConvergenceError, ResolventError, hasCode } from '../../core/errors.js'
 import { orderBy } from '../../core/lists.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { CommonOptions, Complex } from '../../core/types.js';
-import { Collocation } from './collocation.js';
 import { nearestOffsets, termRatio } from './estimates.js';
-import { GreenSeries, type Probe, probeOf } from './green-series.js';
-import { type Window, buildMesh, chooseWindow } from './mesh.js';
+import { GreenSeries, type Probe, discretize } from './green-series.js';
+import type { Window } from './mesh.js';
 import type { Mode } from './modes.js';
 import type { LinePencil } from './pencil.js';
-import { type SheetPoint, carry, closestPair } from './splitting.js';
+import { type SheetPoint, carry, closestPair, exponentsAt } from './splitting.js';
 
 export interface SearchSettings extends CommonOptions {
   window?: Window;
@@ -35,8 +34,6 @@ const FIRST_TERMS = 40;
 const LATER_TERMS = 24;
 /** The share of the way to a singularity that a restart goes. The estimates overshoot a little. */
 const CAUTION = 0.87;
-export const SEARCH_ORDER = 8;
-export const CHECK_ORDER = 13;
 
 export class Search {
   readonly stats = { restarts: 0, iterations: 0 };
@@ -51,17 +48,10 @@ export class Search {
 
   #scaleAt = (lambda: Complex) => Math.max(this.#pencil.unit, complex.abs(lambda));
 
-  #discretize(point: SheetPoint, order: number, stretch: number): Probe {
-    const pencil = this.#pencil;
-    const [a, b] = this.#settings.window ?? chooseWindow(pencil, point.lambda);
-    const mesh = buildMesh(pencil, [a - stretch * (b - a), b + stretch * (b - a)], point.lambda);
-    return probeOf(new Collocation(pencil, mesh, a === b ? 1 : order), point, this.#settings.seed);
-  }
-
   #probeAt(point: SheetPoint): Probe {
     const { lambda } = point;
-    if (!this.#cached || complex.distance(this.#cached.lambda, lambda) > this.#scaleAt(lambda) / 2)
-      this.#cached = { probe: this.#discretize(point, SEARCH_ORDER, 0), lambda };
+    if (!this.#cached || complex.distance(this.#cached.lambda, lambda) > this.#scaleAt(lambda) / 5)
+      this.#cached = { probe: discretize(this.#pencil, point, this.#settings), lambda };
     return this.#cached.probe;
   }
 
@@ -97,7 +87,7 @@ export class Search {
     for (let restart = 0; ; restart++) {
       const [distance, scale] = [complex.abs(offset), this.#scaleAt(point.lambda)];
       const share = Math.min(
-        sighting.isPole ? Math.min(0.9999, Math.max(0.5, 1 - (1e-9 * scale) / distance)) : CAUTION,
+        sighting.isPole ? Math.min(0.9999, Math.max(0.5, 1 - (3e-5 * scale) / distance)) : CAUTION,
         (1.5 * sighting.series.trust) / distance,
       );
       const before = point;
@@ -110,14 +100,14 @@ export class Search {
       offset = sighting.offsets[best];
       const [value, remaining] = [values[best], complex.abs(offset)];
       const isClose = remaining <= Math.min(1e-5, Math.max(30 * tolerance, 1e-12)) * scale;
-      if ((isClose || (sighting.isPole && remaining <= 1e-6 * scale)) && remaining < 0.7 * distance) {
+      if ((isClose || (sighting.isPole && remaining <= 1e-4 * scale)) && remaining < 0.7 * distance) {
         const { terms } = sighting.series;
         return {
           value,
           grid: probe.grid,
           vector: terms[terms.length - 1],
           point,
-          pinch: pinchBetween(before, point, remaining / distance),
+          pinch: this.#pinchAt(value, before, point, (remaining / distance) ** (sighting.isPole ? 0.45 : 0.15)),
           error: remaining * (sighting.isPole ? 1e-7 : 0.03),
         };
       }
@@ -128,6 +118,17 @@ export class Search {
         );
       }
     }
+  }
+
+  /** At a branch point, the gap between the groups closes like a power of the distance to it. */
+  #pinchAt(value: Complex, before: SheetPoint, after: SheetPoint, limit: number): Complex | undefined {
+    const pairs = after.splittings.map(closestPair);
+    const end = pairs.findIndex(({ gap }, j) => gap / closestPair(before.splittings[j]).gap < limit);
+    if (end < 0) return undefined;
+    const { middle, gap } = pairs[end];
+    // The mean of a cluster is well-conditioned, though its members are not.
+    const cluster = exponentsAt(this.#pencil.ends[end], value).filter((nu) => complex.distance(nu, middle) < 30 * gap);
+    return cluster.length > 0 ? complex.div(cluster.reduce(complex.add), cluster.length) : middle;
   }
 
   /** The singularities that seem equally near from `start`, each followed to the end, nearest first. */
@@ -149,10 +150,10 @@ export class Search {
     return found.sort((a, b) => score(a) - score(b));
   }
 
-  /** The same pole at a higher order and, unless the user has fixed it, on a wider window. */
+  /** The same pole on the fine grid. */
   recomputed({ point, value }: Singularity): Singularity {
-    const probe = this.#discretize(point, CHECK_ORDER, this.#settings.window ? 0 : 0.06);
-    const first = this.#sight(probe, point, 1e-8 * this.#scaleAt(value), LATER_TERMS);
+    const probe = discretize(this.#pencil, point, this.#settings, 'fine');
+    const first = this.#sight(probe, point, 3e-5 * this.#scaleAt(value), LATER_TERMS);
     if (first.offsets.length === 0) throw noSingularity(value);
     return this.#follow(value, point, first, first.offsets[0], probe);
   }
@@ -164,8 +165,3 @@ const noSingularity = (near: Complex) =>
     `The Green’s function has no singularity that can be seen from ${complex.format(near)}: it may be analytic everywhere.`,
   );
 
-/** At a branch point, the gap between the groups closes like a power of the distance to it. */
-function pinchBetween(before: SheetPoint, after: SheetPoint, shrinkage: number): Complex | undefined {
-  const pairs = after.splittings.map(closestPair);
-  return pairs.find(({ gap }, j) => gap / closestPair(before.splittings[j]).gap < shrinkage ** 0.1)?.middle;
-}

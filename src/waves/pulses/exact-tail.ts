@@ -1,0 +1,79 @@
+// Newton's method for an eigenvalue whose eigenfunction is continued by its exact tails.
+import * as complex from '../../core/complex.js';
+import { hasCode } from '../../core/errors.js';
+import { largest, orderBy } from '../../core/lists.js';
+import type { Complex } from '../../core/types.js';
+import { termRatio } from '../pointwise/estimates.js';
+import { GreenSeries, type Probe, discretize } from '../pointwise/green-series.js';
+import type { Mode } from '../pointwise/modes.js';
+import type { LinePencil } from '../pointwise/pencil.js';
+import { exponentsAt, physicalPoint } from '../pointwise/splitting.js';
+
+const POWER_STEPS = 4;
+
+/** The slowest rate at which a solution of the far field grows or decays. */
+export const decayRate = (pencil: LinePencil, lambda: Complex): number =>
+  Math.min(...pencil.ends.flatMap((end) => exponentsAt(end, lambda).map((nu) => Math.abs(nu.re))));
+
+export class ExactTails {
+  factorizations = 0;
+  readonly #pencil: LinePencil;
+  readonly #edges: readonly Complex[];
+  readonly #probes = new Map<string, Probe>();
+
+  /** `edges` are branch points at the ends of the continuous spectrum. */
+  constructor(pencil: LinePencil, edges: readonly Complex[]) {
+    this.#pencil = pencil;
+    this.#edges = edges;
+  }
+
+  /** The eigenvalue nearest λ of the problem linearized in λ, as a change, and its mode. */
+  #correction(lambda: Complex, quality: 'coarse' | 'fine') {
+    const pencil = this.#pencil;
+    const point = physicalPoint(pencil, lambda);
+    if (!point) return undefined;
+    const fastest = largest(exponentsAt(pencil.ends[0], lambda).map(complex.abs));
+    const key = `${quality} ${Math.floor(2 * Math.log2(fastest))}`;
+    const probe = this.#probes.get(key) ?? discretize(pencil, point, {}, quality);
+    this.#probes.set(key, probe);
+    this.factorizations++;
+    const series = new GreenSeries(probe, point, pencil.unit, 1);
+    let [previous, last] = [series.next(), series.next()];
+    for (let step = 1; step < POWER_STEPS; step++) [previous, last] = [last, series.next()];
+    const change = complex.mul(pencil.unit, termRatio(previous, last).offset);
+    return { change, grid: probe.grid, vector: series.terms[POWER_STEPS] };
+  }
+
+  /** Beside an edge the problem is smooth in the square root of the distance, so the step is made in that. */
+  #moved(lambda: Complex, change: Complex): { lambda: Complex; leavesSheet: boolean } {
+    const [nearest] = orderBy(this.#edges, (edge) => complex.distance(edge, lambda));
+    if (nearest === undefined) return { lambda: complex.add(lambda, change), leavesSheet: false };
+    const edge = this.#edges[nearest];
+    const away = complex.sub(lambda, edge);
+    const factor = complex.add(1, complex.div(change, complex.mul(2, away)));
+    return { lambda: complex.add(edge, complex.mul(away, complex.mul(factor, factor))), leavesSheet: factor.re < 0 };
+  }
+
+  /** The eigenvalue to which `seed` leads, if it leads to one. */
+  polish(seed: Complex, quality: 'coarse' | 'fine' = 'coarse'): Mode | undefined {
+    const scale = Math.max(this.#pencil.unit, complex.abs(seed));
+    // The displacement keeps the problem regular when the seed is exact.
+    let lambda = complex.add(seed, complex.of(1e-12 * scale));
+    try {
+      for (let step = 0, setbacks = 0, previous = Infinity; step < 20 && setbacks < 3; step++) {
+        const correction = this.#correction(lambda, quality);
+        const size = correction ? complex.abs(correction.change) : NaN;
+        if (!correction || !(size < 1e3 * scale)) return undefined;
+        const moved = this.#moved(lambda, correction.change);
+        lambda = moved.lambda;
+        if (complex.distance(lambda, seed) > 4 * scale) return undefined;
+        if (size <= 1e-10 * scale && !moved.leavesSheet) return { ...correction, value: lambda };
+        if (moved.leavesSheet || size > 0.8 * previous) setbacks++;
+        previous = size;
+      }
+    } catch (error) {
+      if (!hasCode(error, 'SINGULAR', 'ILL_CONDITIONED')) throw error;
+    }
+    return undefined;
+  }
+}

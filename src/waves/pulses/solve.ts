@@ -1,0 +1,130 @@
+// Newton's method for a pulse, on a grid that adapts to it.
+import { interleave, maxAbs } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
+import { ConvergenceError, ResolventError } from '../../core/errors.js';
+import { orderBy, range } from '../../core/lists.js';
+import { Matrix } from '../../core/matrix.js';
+import { COMMON_OPTIONS, anything, positiveNumber, readOptions, required } from '../../core/options.js';
+import type { CommonOptions, Scalar, Warning } from '../../core/types.js';
+import { DenseLU } from '../../linalg/dense/triangular.js';
+import { newton } from '../../linalg/newton.js';
+import { type ChebyshevFunction, type Solution, solutionOf } from '../../spectral/chebyshev-function.js';
+import { betterSincGrid, sincDefects, sincFunctions } from '../../spectral/sinc.js';
+import { climb } from '../pointwise/envelope.js';
+import { type Pulse, onGrid } from './discrete.js';
+import { type PulseEquations, type PulseProblem, readPulseEquations } from './equations.js';
+import { type PulseStart, evolve, sampleStart } from './start.js';
+
+export interface PulseOptions extends CommonOptions {
+  start: PulseStart;
+  /** A time for which to evolve the start first, which brings it near a stable pulse. */
+  evolve?: number;
+}
+
+/** The solution is profile(x − speed·t)·exp(i·frequency·t). */
+export interface PulseShape {
+  profile: Solution;
+  frequency: number;
+  speed: number;
+  /** The largest modulus of any unknown. */
+  amplitude: number;
+  /** The integral of the squared moduli. */
+  mass: number;
+  /** The error in the equations, relative to their largest term. */
+  residual: number;
+}
+
+export interface PulseResult extends PulseShape {
+  warnings: Warning[];
+  stats: { nodes: number; spacing: number };
+}
+
+export const PULSE_OPTIONS = { ...COMMON_OPTIONS, start: anything, evolve: positiveNumber };
+export const RESOLUTION = 1e-9;
+
+export function shapeOf({ discrete, state }: Pulse): PulseShape {
+  const { unknowns, isComplex } = discrete.equations;
+  const real = discrete.profile(state);
+  const column = (j: number) => real.columnsView(j).data;
+  const joined = (j: number) => new Matrix(real.rows, 1, 'complex', interleave(column(2 * j), column(2 * j + 1)));
+  const values = isComplex ? Matrix.joinColumns(range(unknowns.length).map(joined)) : real;
+  const parts = sincFunctions(discrete.grid, values);
+  return {
+    profile: solutionOf(unknowns, parts),
+    ...discrete.frame(state),
+    amplitude: Math.max(...parts.map((part, j) => peakOf(part, values.column(j), discrete.nodes))),
+    mass: discrete.grid.spacing * real.normFrobenius() ** 2,
+    residual: discrete.backwardError(state),
+  };
+}
+
+/** The largest modulus, which lies beside the node where the values are largest. */
+function peakOf(f: ChebyshevFunction, values: readonly Scalar[], nodes: readonly number[]): number {
+  const [k] = orderBy(values, (value) => -complex.abs(value));
+  const size = (x: number) => complex.abs(f(x));
+  return size(climb(size, nodes[k - 1] ?? nodes[k], nodes[k + 1] ?? nodes[k], 36));
+}
+
+function noPulse(pulse: Pulse, cause: string): ConvergenceError {
+  const hint = pulse.discrete.equations.conservative ? '' : ' If pulses exist for every frequency or speed, set problem.conservative.';
+  return new ConvergenceError(
+    `No pulse was found: ${cause}. Give a better start, or evolve it.${hint}`,
+    { ...pulse.discrete.frame(pulse.state), state: pulse.state, nodes: pulse.discrete.nodes },
+  );
+}
+
+/** Solves on the present grid, at the present value of the parameter. */
+export function correct({ discrete, state }: Pulse, maxIterations = 60): Pulse {
+  const peak = maxAbs(discrete.profile(state).data);
+  // Dividing the components by their size makes the test on the step relative.
+  const units = state.subarray(0, -1).map((_, j) => (j < discrete.size ? peak : 1));
+  const whole = (x: Float64Array) => state.map((value, j) => (j < x.length ? x[j] * units[j] : value));
+  const outcome = newton(
+    {
+      residual: (x) => discrete.residual(whole(x), state),
+      step: (x, residual) =>
+        new DenseLU(discrete.jacobian(whole(x), state))
+          .applyInverse(Matrix.fromVector(residual))
+          .data.map((entry, j) => entry / units[j]),
+    },
+    units.map((unit, j) => state[j] / unit),
+    { stepTolerance: 1e-8, maxIterations },
+  );
+  const pulse = { discrete, state: whole(outcome.x) };
+  if (!(maxAbs(discrete.profile(pulse.state).data) > 1e-6 * peak)) throw noPulse(pulse, 'the iteration falls to zero');
+  if (outcome.status !== 'converged') throw noPulse(pulse, `Newton’s method does not converge (${outcome.status})`);
+  return pulse;
+}
+
+export function findPulse(
+  equations: PulseEquations,
+  settings: CommonOptions & { start?: unknown; evolve?: number },
+): Pulse {
+  const { tolerance = RESOLUTION, maxIterations, onProgress } = settings;
+  let pulse = sampleStart(equations, required(settings.start, 'The option start', 'a guess at the pulse, such as "sech(x)"'));
+  if (settings.evolve) pulse = evolve(pulse, settings.evolve);
+  for (let round = 0; round < 12; round++) {
+    onProgress?.({ stage: 'refining', done: round });
+    pulse = correct(pulse, maxIterations);
+    const { discrete, state } = pulse;
+    const defects = sincDefects(discrete.profile(state));
+    const wanted = Math.max(tolerance, 1e-13);
+    const grid = betterSincGrid(discrete.grid, defects, wanted);
+    if (grid && (round === 0 || Math.max(defects.tail, defects.ripple) > wanted)) pulse = onGrid(pulse, grid);
+    else if (discrete.backwardError(state) <= Math.max(1e-7, 100 * tolerance)) return pulse;
+    else throw noPulse(pulse, 'the equations hold only with an added force, so they may not be conservative');
+  }
+  throw new ResolventError('UNRESOLVED', 'The solution does not settle as the grid is refined, so it may be no pulse.');
+}
+
+export const resultOf = (pulse: Pulse): PulseResult => ({
+  ...shapeOf(pulse),
+  warnings: [],
+  stats: { nodes: pulse.discrete.nodes.length, spacing: pulse.discrete.grid.spacing },
+});
+
+/** A localized solution of u_t = F(u) that keeps its shape, with its frequency and speed. */
+export function stationaryPulse(problem: PulseProblem, options: PulseOptions): PulseResult {
+  const settings = readOptions('stationaryPulse', options, PULSE_OPTIONS);
+  return resultOf(findPulse(readPulseEquations(problem), settings));
+}
