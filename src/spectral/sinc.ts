@@ -62,7 +62,11 @@ export function sincFunctions(grid: SincGrid, values: Matrix): ChebyshevFunction
   const domain = linspace(-reach, reach, pieces + 1);
   const local = range(POINTS_PER_PIECE).map((j) => chebyshevPoint(j, POINTS_PER_PIECE));
   const tables = range(pieces).map((k) =>
-    sincInterpolate(grid, values, local.map((t) => fromLocal(t, domain[k], domain[k + 1]))),
+    sincInterpolate(
+      grid,
+      values,
+      local.map((t) => fromLocal(t, domain[k], domain[k + 1])),
+    ),
   );
   return range(values.cols).map((j) =>
     chebyshevFunction({
@@ -107,7 +111,11 @@ export function sincDefects(values: Matrix<'real'>): SincDefects {
  * A grid on which both defects should be near `tolerance`, as they fall exponentially. It is
  * nothing if the present one is fine enough and not wasteful.
  */
-export function betterSincGrid(grid: SincGrid, defects: SincDefects, tolerance: number): SincGrid | undefined {
+export function betterSincGrid(
+  grid: SincGrid,
+  defects: SincDefects,
+  tolerance: number,
+): SincGrid | undefined {
   const ratios = [defects.tail, defects.ripple].map(
     (defect) => Math.log(tolerance) / Math.log(Math.min(0.5, Math.max(defect, 1e-300))),
   );
@@ -117,5 +125,26 @@ export function betterSincGrid(grid: SincGrid, defects: SincDefects, tolerance: 
   const [stretch, squeeze] = [defects.tail, defects.ripple].map((defect, j) =>
     ratios[j] > 1 && defect < 1e-2 * worst ? 1 : Math.min(1.6, Math.max(0.7, 1.1 * ratios[j])),
   );
-  return { spacing: grid.spacing / squeeze, half: Math.max(20, Math.ceil(grid.half * stretch * squeeze)) };
+  return {
+    spacing: grid.spacing / squeeze,
+    half: Math.max(20, Math.ceil(grid.half * stretch * squeeze)),
+  };
+}
+
+/** A derivative of even order, for even functions given at the nodes from zero on. */
+export function evenSincDerivative({ spacing, half }: SincGrid, order: number): Matrix<'real'> {
+  const diagonals = range(2 * half + 1).map((k) => sincSlope(order, k) / spacing ** order);
+  const matrix = new Matrix(half + 1, half + 1, 'real');
+  for (let j = 0, at = 0; j <= half; j++)
+    for (let i = 0; i <= half; i++)
+      matrix.data[at++] = diagonals[Math.abs(i - j)] + (j > 0 ? diagonals[i + j] : 0);
+  return matrix;
+}
+
+/** The values of an even function at all the nodes. */
+export function unfoldEven(values: Float64Array): Matrix<'real'> {
+  const matrix = new Matrix(2 * values.length - 1, 1, 'real');
+  matrix.data.set(values.slice().reverse());
+  matrix.data.set(values, values.length - 1);
+  return matrix;
 }

@@ -19,7 +19,13 @@ test('an eigenvalue bifurcates from the edge of the continuous spectrum', () => 
       { D: 2, gamma: 4, nu: 3 * alpha, beta: alpha, epsilon: 8 * alpha, mu: -alpha },
       { start: 'sqrt(8.75)*sech(sqrt(17.5)*t)' },
     );
-    return [pulse.frequency, complex.sub(values.find(({ im }) => im > 1), c(0, pulse.frequency))];
+    return [
+      pulse.frequency,
+      complex.sub(
+        values.find(({ im }) => im > 1),
+        c(0, pulse.frequency),
+      ),
+    ];
   };
   const [frequency, distance] = offset(0.01);
   assertClose(frequency - 18.099562, 0, 1e-5);
@@ -36,7 +42,10 @@ test('the branch in D has a Hopf point, and loses two eigenvalues to the continu
   });
   assert.deepEqual(warnings, []);
   assertClose(points.find((point) => point.parameters.D === 0).frequency, 0.08925916, 1e-7);
-  assert.deepEqual(special.map((point) => point.type), ['absorption', 'absorption', 'hopf']);
+  assert.deepEqual(
+    special.map((point) => point.type),
+    ['absorption', 'absorption', 'hopf'],
+  );
   for (const { parameters } of special.slice(0, 2)) assertClose(parameters.D, -0.03, 0.005);
   const { parameters, frequency, value } = special[2];
   assertAllClose([parameters.D, frequency, value], [0.046944, 0.110863, c(0, 0.108138)], 1e-5);

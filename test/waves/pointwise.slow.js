@@ -12,19 +12,24 @@ function strip(epsilon) {
   const shapes = range(MODES).map((j) => heights.map((y) => Math.cos((j + 0.5) * y)));
   let cached = {};
   const potential = (x) => {
-    if (cached.x !== x) cached = { x, values: heights.map((y) => Math.cosh(Math.hypot(x, y)) ** -2) };
+    if (cached.x !== x)
+      cached = { x, values: heights.map((y) => Math.cosh(Math.hypot(x, y)) ** -2) };
     return cached.values;
   };
   const coupling = (j, l) => (x) =>
-    ((2 * epsilon) / POINTS) * potential(x).reduce((sum, v, k) => sum + v * shapes[j][k] * shapes[l][k], 0);
+    ((2 * epsilon) / POINTS) *
+    potential(x).reduce((sum, v, k) => sum + v * shapes[j][k] * shapes[l][k], 0);
   const modes = range(MODES);
   return {
     domain: 'line',
     eigenvalue: 'gamma',
     unknowns: modes.map((j) => `w${j}`),
-    parameters: Object.fromEntries(modes.flatMap((j) => modes.map((l) => [`V${j}_${l}`, coupling(j, l)]))),
+    parameters: Object.fromEntries(
+      modes.flatMap((j) => modes.map((l) => [`V${j}_${l}`, coupling(j, l)])),
+    ),
     equations: modes.map(
-      (j) => `(gamma^2 + ${j * (j + 1)})*w${j} = w${j}'' + ${modes.map((l) => `V${j}_${l}*w${l}`).join(' + ')}`,
+      (j) =>
+        `(gamma^2 + ${j * (j + 1)})*w${j} = w${j}'' + ${modes.map((l) => `V${j}_${l}*w${l}`).join(' + ')}`,
     ),
   };
 }

@@ -4,7 +4,12 @@ import fc from 'fast-check';
 import { complex, pointwiseSpectrum, spreadingSpeed } from 'resolvent';
 import { SEEDED, assertClose, assertFails, assertVerified, c, warningCodes } from '../support.js';
 
-const line = (equations, parameters, unknowns) => ({ domain: 'line', equations: [equations].flat(), parameters, unknowns });
+const line = (equations, parameters, unknowns) => ({
+  domain: 'line',
+  equations: [equations].flat(),
+  parameters,
+  unknowns,
+});
 
 function assertNearest(problem, near, kind, expected, tolerance = 1e-9) {
   const result = pointwiseSpectrum(problem, { near });
@@ -30,7 +35,8 @@ test('branch points of constant coefficients', () => {
 
 test('Cahn–Hilliard is marginal in its critical frame, and a conjugate tie does not stall', () => {
   const problem = line("lambda*u = -u'''' - u'' + c*u'", { c: CAHN_HILLIARD.speed });
-  for (const near of [c(0.5, 1), 1]) assertNearest(problem, near, 'branch-point', c(0, CAHN_HILLIARD.frequency));
+  for (const near of [c(0.5, 1), 1])
+    assertNearest(problem, near, 'branch-point', c(0, CAHN_HILLIARD.frequency));
 });
 
 test('a double root that is not pinched is passed over', () => {
@@ -48,11 +54,15 @@ test('the eigenvalues and the branch point of the Allen–Cahn front', () => {
 
 test('a resonance behind a point where the exponents cross', () => {
   const problem = { ...line("gamma^2*u = u'' - 0.1*sech(x)^2*u"), eigenvalue: 'gamma' };
-  for (const near of [0.3, 0.01]) assertNearest(problem, near, 'resonance', (Math.sqrt(0.6) - 1) / 2);
+  for (const near of [0.3, 0.01])
+    assertNearest(problem, near, 'resonance', (Math.sqrt(0.6) - 1) / 2);
 });
 
 test('an eigenvalue beside the continuous spectrum, on a short window', () => {
-  const result = pointwiseSpectrum(line("lambda*u = u'' + 0.0101*sech(x)^2*u"), { near: 0.012 ** 2, window: [-10, 10] });
+  const result = pointwiseSpectrum(line("lambda*u = u'' + 0.0101*sech(x)^2*u"), {
+    near: 0.012 ** 2,
+    window: [-10, 10],
+  });
   assertClose(result.value, 1e-4, 1e-9);
   assert.equal(result.kind, 'eigenvalue');
   assert.deepEqual(result.stats.window, [-10, 10]);
@@ -91,7 +101,11 @@ test('spreading speeds of steady fronts', () => {
   assertClose(spreadingSpeed(drifting).speed, -3, 1e-9);
   assertClose(spreadingSpeed(drifting, { direction: 'left' }).speed, -7, 1e-9);
   assertClose(spreadingSpeed(line("lambda*u = 1e-9*u'' + 1e3*u")).speed, 2e-3, 1e-9, 0);
-  assertClose(spreadingSpeed(line("0.1*lambda^2*u + lambda*u = u'' + u")).speed, 2 / Math.sqrt(1.4), 1e-9);
+  assertClose(
+    spreadingSpeed(line("0.1*lambda^2*u + lambda*u = u'' + u")).speed,
+    2 / Math.sqrt(1.4),
+    1e-9,
+  );
 });
 
 test('spreading speeds of oscillatory fronts', () => {
@@ -103,7 +117,8 @@ test('spreading speeds of oscillatory fronts', () => {
 });
 
 test('one-way coupling spreads faster than either species alone', () => {
-  const pair = (b) => line(["lambda*u = u'' + u + b*v", "lambda*v = 0.1*v'' + 4*v"], { b }, ['u', 'v']);
+  const pair = (b) =>
+    line(["lambda*u = u'' + u + b*v", "lambda*v = 0.1*v'' + 4*v"], { b }, ['u', 'v']);
   assertClose(spreadingSpeed(pair(1)).speed, 13 / 3 / Math.sqrt(10 / 3), 1e-9);
   const apart = spreadingSpeed(pair(0));
   assertClose(apart.speed, 2, 1e-9);
@@ -114,9 +129,16 @@ test('problems with no answer, and bad input', () => {
   assertFails(() => pointwiseSpectrum(line("lambda*u = u'"), { near: 1 }), 'NO_SINGULARITY');
   assertFails(() => pointwiseSpectrum(ALLEN_CAHN, {}), 'INVALID_ARGUMENT', /near/);
   assertFails(() => pointwiseSpectrum(ALLEN_CAHN, { naer: 1 }), 'UNKNOWN_OPTION');
-  assertFails(() => pointwiseSpectrum({ ...ALLEN_CAHN, domain: [0, 1] }, { near: 1 }), 'INVALID_ARGUMENT', /line/);
+  assertFails(
+    () => pointwiseSpectrum({ ...ALLEN_CAHN, domain: [0, 1] }, { near: 1 }),
+    'INVALID_ARGUMENT',
+    /line/,
+  );
   assertFails(() => pointwiseSpectrum(line("lambda*u = u'' + cos(x)*u"), { near: 1 }), 'NO_LIMIT');
-  const { partial } = assertFails(() => pointwiseSpectrum(ALLEN_CAHN, { near: -1.9, maxIterations: 2 }), 'NO_CONVERGENCE');
+  const { partial } = assertFails(
+    () => pointwiseSpectrum(ALLEN_CAHN, { near: -1.9, maxIterations: 2 }),
+    'NO_CONVERGENCE',
+  );
   assertClose(partial.value, -2, 1e-2);
   assertFails(() => spreadingSpeed(line("lambda*u = u'' - u")), 'STABLE_STATE');
   assertFails(() => spreadingSpeed(line("lambda*u = -u'' + u")), 'ILL_POSED');

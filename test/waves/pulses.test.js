@@ -40,13 +40,27 @@ test('a branch turns at a fold', () => {
     equations: ["u'' - u + 2*sech(x)^2*u + u^2 - u*sech(x) + p*sech(x)^2"],
     parameters: { p: 0.1 },
   };
-  const branch = continuePulse(problem, { start: '0.1*sech(x)', free: 'p', range: [0.1, 1], stability: false });
-  assert.deepEqual(branch.special.map((point) => point.type), ['fold']);
+  const branch = continuePulse(problem, {
+    start: '0.1*sech(x)',
+    free: 'p',
+    range: [0.1, 1],
+    stability: false,
+  });
+  assert.deepEqual(
+    branch.special.map((point) => point.type),
+    ['fold'],
+  );
   assertClose(branch.special[0].parameters.p, 0.25, 1e-8);
 });
 
 test('the grid follows a pulse that narrows', () => {
-  const { points } = continuePulse(QUADRATIC, { start: 'sech(x/2)^2', free: 'a', range: [1, 9], include: [4], stability: false });
+  const { points } = continuePulse(QUADRATIC, {
+    start: 'sech(x/2)^2',
+    free: 'a',
+    range: [1, 9],
+    include: [4],
+    stability: false,
+  });
   assert.ok(points.some((point) => point.parameters.a === 4));
   for (const { parameters, amplitude } of points) assertClose(amplitude, 1.5 * parameters.a, 1e-7);
 });
@@ -55,9 +69,25 @@ test('bad problems and starts are refused', () => {
   const start = 'sech(x)';
   assertFails(() => stationaryPulse(QUADRATIC, {}), 'INVALID_ARGUMENT', /start/);
   assertFails(() => stationaryPulse(QUADRATIC, { start: 'tanh(x)' }), 'INVALID_ARGUMENT', /decay/);
-  assertFails(() => stationaryPulse(QUADRATIC, { start: [start, start] }), 'INVALID_ARGUMENT', /each unknown/);
-  assertFails(() => stationaryPulse({ equations: ["u'' + 1 - u"] }, { start }), 'INVALID_EQUATION', /rest state/);
+  assertFails(
+    () => stationaryPulse(QUADRATIC, { start: [start, start] }),
+    'INVALID_ARGUMENT',
+    /each unknown/,
+  );
+  assertFails(
+    () => stationaryPulse({ equations: ["u'' + 1 - u"] }, { start }),
+    'INVALID_EQUATION',
+    /rest state/,
+  );
   assertFails(() => stationaryPulse({ equations: ["u'' - u"] }, { start }), 'NO_CONVERGENCE');
-  assertFails(() => stationaryPulse(QUADRATIC, { start: '0.1*sech(x)', evolve: 50 }), 'NO_PULSE', /dies out/);
-  assertFails(() => continuePulse(QUADRATIC, { start, free: 'b', range: [0, 1] }), 'INVALID_ARGUMENT', /free/);
+  assertFails(
+    () => stationaryPulse(QUADRATIC, { start: '0.1*sech(x)', evolve: 50 }),
+    'NO_PULSE',
+    /dies out/,
+  );
+  assertFails(
+    () => continuePulse(QUADRATIC, { start, free: 'b', range: [0, 1] }),
+    'INVALID_ARGUMENT',
+    /free/,
+  );
 });

@@ -4,7 +4,12 @@ import { finiteNumber, readFields, readOptions, required } from '../../core/opti
 import { continuePulse } from '../../waves/pulses/branch.js';
 import type { PulseProblem } from '../../waves/pulses/equations.js';
 import { stationaryPulse } from '../../waves/pulses/solve.js';
-import { type PulseSpectrumOptions, type PulseSpectrumResult, SPECTRUM_OPTIONS, pulseSpectrum } from '../../waves/pulses/spectrum.js';
+import {
+  type PulseSpectrumOptions,
+  type PulseSpectrumResult,
+  SPECTRUM_OPTIONS,
+  pulseSpectrum,
+} from '../../waves/pulses/spectrum.js';
 import type { PulseStart } from '../../waves/pulses/start.js';
 
 /** u_z = δu + (β + iD/2)·u_tt + (ε + iγ)|u|²u + (μ + iν)|u|⁴u. An omitted coefficient is zero. */
@@ -16,9 +21,15 @@ const FROM_GAUSSIAN = { start: '0.5*exp(-t^2)', tolerance: 1e-6 };
 
 /** The equation as a problem for `stationaryPulse`, `pulseSpectrum` and `continuePulse`. */
 export function ginzburgLandau(parameters: GinzburgLandauParameters): PulseProblem {
-  const given = readFields('parameters', required(parameters, 'parameters', NAMES.join(', ')), FIELDS);
+  const given = readFields(
+    'parameters',
+    required(parameters, 'parameters', NAMES.join(', ')),
+    FIELDS,
+  );
   return {
-    equations: ["delta*u + (beta + i*D/2)*u'' + (epsilon + i*gamma)*abs(u)^2*u + (mu + i*nu)*abs(u)^4*u"],
+    equations: [
+      "delta*u + (beta + i*D/2)*u'' + (epsilon + i*gamma)*abs(u)^2*u + (mu + i*nu)*abs(u)^4*u",
+    ],
     variable: 't',
     complex: true,
     parameters: Object.fromEntries(NAMES.map((name) => [name, given[name] ?? 0])),
@@ -40,11 +51,15 @@ function continuedPulse(parameters: GinzburgLandauParameters, evolve: number): P
   });
   const reached = points.find((point) => point.parameters.D === D);
   if (reached) return reached;
-  throw new ResolventError('NO_PULSE', `The branch of pulses from D = 0 does not reach ${D}. Give a start.`);
+  throw new ResolventError(
+    'NO_PULSE',
+    `The branch of pulses from D = 0 does not reach ${D}. Give a start.`,
+  );
 }
 
 /** A pulse with a growing real mode is the threshold between decay and the pulse that is wanted. */
-const isThreshold = ({ values }: PulseSpectrumResult) => values.some(({ re, im }) => re > 0 && im === 0);
+const isThreshold = ({ values }: PulseSpectrumResult) =>
+  values.some(({ re, im }) => re > 0 && im === 0);
 
 /** The pulse and its discrete spectrum. Without `start`, the pulse is grown from a Gaussian, or else continued from D = 0. */
 export function ginzburgLandauPulse(
@@ -53,11 +68,16 @@ export function ginzburgLandauPulse(
 ): PulseSpectrumResult {
   const { evolve = 150 } = readOptions('ginzburgLandauPulse', options, SPECTRUM_OPTIONS);
   const problem = ginzburgLandau(parameters);
-  if (options?.start !== undefined) return pulseSpectrum(problem, { ...options, start: options.start });
+  if (options?.start !== undefined)
+    return pulseSpectrum(problem, { ...options, start: options.start });
   const outcomes: (PulseSpectrumResult | ResolventError)[] = [];
   for (const find of parameters.D ? [grownPulse, continuedPulse] : [grownPulse]) {
     try {
-      const result = pulseSpectrum(problem, { ...options, start: find(parameters, evolve), evolve: undefined });
+      const result = pulseSpectrum(problem, {
+        ...options,
+        start: find(parameters, evolve),
+        evolve: undefined,
+      });
       if (!isThreshold(result)) return result;
       outcomes.unshift(result);
     } catch (error) {

@@ -1,1 +1,5 @@
-export { type GinzburgLandauParameters, ginzburgLandau, ginzburgLandauPulse } from './ginzburg-landau.js';
+export {
+  type GinzburgLandauParameters,
+  ginzburgLandau,
+  ginzburgLandauPulse,
+} from './ginzburg-landau.js';

@@ -174,7 +174,12 @@ export class FactoredCollocation {
     side.data.set(left.data);
     side.data.set(inner.data, left.data.length);
     side.data.set(right.data, left.data.length + inner.data.length);
-    const nodes = new Matrix(pencil.size, elements + 1, 'complex', this.#band.applyInverse(side).data);
+    const nodes = new Matrix(
+      pencil.size,
+      elements + 1,
+      'complex',
+      this.#band.applyInverse(side).data,
+    );
     this.#elements.forEach(({ response }, e) =>
       addProduct(forcing.columnsView(e), -1, response, nodes.columnsView(e)),
     );

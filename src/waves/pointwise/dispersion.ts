@@ -35,13 +35,19 @@ export class Dispersion {
       terms.flatMap(({ unknown, order, coefficient }) => {
         const powers = powersOfEigenvalue(coefficient);
         if (!powers)
-          throw new ResolventError('INVALID_EQUATION', `${label} must be a polynomial in ${operator.eigenvalue}.`);
+          throw new ResolventError(
+            'INVALID_EQUATION',
+            `${label} must be a polynomial in ${operator.eigenvalue}.`,
+          );
         return powers
           .map((e, power) => ({ row, unknown, power, order, coefficient: evaluatorOf(e)(x, ZERO) }))
           .filter((term) => complex.abs(term.coefficient) !== 0);
       }),
     );
-    this.#degree = largest(this.#monomials.map((term) => term.power), 1);
+    this.#degree = largest(
+      this.#monomials.map((term) => term.power),
+      1,
+    );
   }
 
   get isReal(): boolean {
@@ -56,7 +62,10 @@ export class Dispersion {
       const term = complex.mul(coefficient, complex.pow(nu, order));
       matrices[power].set(row, unknown, complex.add(matrices[power].get(row, unknown), term));
     }
-    const { rows, columns } = equilibrate(matrices, matrices.map(() => 1));
+    const { rows, columns } = equilibrate(
+      matrices,
+      matrices.map(() => 1),
+    );
     const balanced = matrices.map((a) => scaleRowsAndColumns(a, rows, columns));
     return eigenvalues(...denseCompanion(balanced)).filter(complex.isFinite);
   }
@@ -66,7 +75,10 @@ export class Dispersion {
     const balances = this.#monomials.flatMap((a) =>
       this.#monomials
         .filter((b) => b.power === a.power && b.order > a.order)
-        .map((b) => (complex.abs(a.coefficient) / complex.abs(b.coefficient)) ** (1 / (b.order - a.order))),
+        .map(
+          (b) =>
+            (complex.abs(a.coefficient) / complex.abs(b.coefficient)) ** (1 / (b.order - a.order)),
+        ),
     );
     const inverse = largest(balances.map((wavenumber) => 1 / wavenumber));
     return balances.length > 0 ? [1 / inverse, largest(balances)] : [1, 1];
@@ -76,11 +88,24 @@ export class Dispersion {
   inFrame(speed: number): DifferentialOperator {
     const rows = this.#operator.rows.map((row, index) => {
       const terms = new Map<string, (typeof row.terms)[number]>();
-      for (const { unknown, power, order, coefficient } of this.#monomials.filter((term) => term.row === index)) {
-        for (let j = 0, weight = 1; j <= power && weight !== 0; weight *= (-speed * (power - j)) / ++j) {
+      for (const { unknown, power, order, coefficient } of this.#monomials.filter(
+        (term) => term.row === index,
+      )) {
+        for (
+          let j = 0, weight = 1;
+          j <= power && weight !== 0;
+          weight *= (-speed * (power - j)) / ++j
+        ) {
           const key = `${unknown} ${order + j}`;
-          const part = mul(constant(complex.mul(weight, coefficient)), pow(symbol(EIGENVALUE), power - j));
-          terms.set(key, { unknown, order: order + j, coefficient: add(terms.get(key)?.coefficient ?? 0, part) });
+          const part = mul(
+            constant(complex.mul(weight, coefficient)),
+            pow(symbol(EIGENVALUE), power - j),
+          );
+          terms.set(key, {
+            unknown,
+            order: order + j,
+            coefficient: add(terms.get(key)?.coefficient ?? 0, part),
+          });
         }
       }
       return { ...row, terms: [...terms.values()] };

@@ -3,6 +3,7 @@ import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
 import { largest, linspace, orderBy, range } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
+import { type Probe, maximize } from '../../linalg/maximize.js';
 import type { Dispersion } from './dispersion.js';
 
 /** A local maximum, over the wavenumber, of the growth rate at one decay rate. */
@@ -11,22 +12,20 @@ export interface Crest {
   rate: Complex;
 }
 
-const GOLDEN = (3 - Math.sqrt(5)) / 2;
-
-/** The place of a maximum between `a` and `b`, by golden sections. */
-export function climb(f: (x: number) => number, a: number, b: number, steps: number): number {
-  let best = a + GOLDEN * (b - a);
-  for (let step = 0, top = f(best); step < steps; step++) {
-    const x = best + GOLDEN * (b - best);
-    const value = f(x);
-    if (value > top) [a, best, top] = [best, x, value];
-    else [a, b] = [x, a];
-  }
-  return best;
+/** The top of `f` beside `grid[j]`, which is higher than its neighbours. */
+export function climb(f: (x: number) => number, grid: readonly number[], j: number): Probe {
+  const bracket = [grid[j - 1] ?? grid[j], grid[j], grid[j + 1] ?? grid[j]].map((x) => ({
+    x,
+    height: f(x),
+  }));
+  const drop = largest(bracket.map(({ height }) => bracket[1].height - height));
+  return maximize(f, bracket, 1e-11 * drop);
 }
 
 const geometric = (from: number, to: number, perOctave: number) =>
-  linspace(Math.log(from), Math.log(to), Math.ceil(perOctave * Math.log2(to / from)) + 1).map(Math.exp);
+  linspace(Math.log(from), Math.log(to), Math.ceil(perOctave * Math.log2(to / from)) + 1).map(
+    Math.exp,
+  );
 
 /** The crests on the line Re ν = `real`, highest first. */
 export function crestsAt(dispersion: Dispersion, real: number): Crest[] {
@@ -45,7 +44,7 @@ export function crestsAt(dispersion: Dispersion, real: number): Crest[] {
     .sort((a, b) => growth[b] - growth[a])
     .slice(0, 4)
     .map((j) => {
-      const k = j % last === 0 ? grid[j] : climb((x) => fastest(x).re, grid[j - 1], grid[j + 1], 30);
+      const k = j % last === 0 ? grid[j] : climb((x) => fastest(x).re, grid, j).x;
       return { exponent: complex.of(real, k), rate: fastest(k) };
     })
     .sort((a, b) => b.rate.re - a.rate.re);
@@ -55,12 +54,20 @@ export function crestsAt(dispersion: Dispersion, real: number): Crest[] {
 export function requireUnstable(dispersion: Dispersion): Crest {
   const [crest] = crestsAt(dispersion, 0);
   const [, high] = dispersion.wavenumberRange();
-  const shortWaves = [1, -1].flatMap((sign) => dispersion.growthRates(complex.of(0, sign * 64 * high)));
+  const shortWaves = [1, -1].flatMap((sign) =>
+    dispersion.growthRates(complex.of(0, sign * 64 * high)),
+  );
   const isGrowing = (rate: Complex) => rate.re > 1e-13 * complex.abs(rate);
   if (shortWaves.some((rate) => isGrowing(rate) && rate.re > 1.5 * Math.abs(crest.rate.re)))
-    throw new ResolventError('ILL_POSED', 'Short waves grow without bound, so the equation is ill-posed. Check the sign of the highest derivative.');
+    throw new ResolventError(
+      'ILL_POSED',
+      'Short waves grow without bound, so the equation is ill-posed. Check the sign of the highest derivative.',
+    );
   if (isGrowing(crest.rate)) return crest;
-  throw new ResolventError('STABLE_STATE', 'No Fourier mode grows, so the state is stable and nothing spreads into it.');
+  throw new ResolventError(
+    'STABLE_STATE',
+    'No Fourier mode grows, so the state is stable and nothing spreads into it.',
+  );
 }
 
 /**
@@ -75,7 +82,7 @@ export function envelopeBound(dispersion: Dispersion, direction: number) {
   const decays = geometric(Math.max(least, 1e-9 * low), 64 * high, 0.7);
   const [j] = orderBy(decays, speedAt);
   const isAttained = j < decays.length - 1;
-  const decay = isAttained ? climb((x) => -speedAt(x), decays[j - 1] ?? 0, decays[j + 1], 34) : decays[j];
+  const decay = isAttained ? climb((x) => -speedAt(x), decays, j).x : decays[j];
   const crests = crestsAt(dispersion, -direction * decay);
   return { speed: crests[0].rate.re / decay, decay, crests, isAttained };
 }

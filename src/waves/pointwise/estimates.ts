@@ -22,7 +22,7 @@ export function termRatio(previous: Matrix, last: Matrix): { offset: Complex; mi
 }
 
 /** Ritz values of the shift from each term to the next, with their shares of the last terms. */
-function ritzOffsets(terms: readonly Matrix[]): { offset: Complex; share: number }[] {
+export function ritzOffsets(terms: readonly Matrix[]): { offset: Complex; share: number }[] {
   const recent = terms.slice(-2 * RITZ_SIZE);
   const norms = recent.map((term) => term.normFrobenius());
   const [early, late] = [largest(norms.slice(0, 2)), largest(norms.slice(-2))];
@@ -34,7 +34,12 @@ function ritzOffsets(terms: readonly Matrix[]): { offset: Complex; share: number
   // Stacking successive terms gives even a short vector room for several singularities.
   const stacks = range(RITZ_SIZE + 1).map(
     (m) =>
-      new Matrix(rows * RITZ_SIZE, 1, 'complex', data.subarray(2 * rows * m, 2 * rows * (m + RITZ_SIZE))),
+      new Matrix(
+        rows * RITZ_SIZE,
+        1,
+        'complex',
+        data.subarray(2 * rows * m, 2 * rows * (m + RITZ_SIZE)),
+      ),
   );
   const { U, values, V } = svd(Matrix.joinColumns(stacks.slice(0, -1)));
   const rank = rankOf(values, 1e-7);
@@ -59,6 +64,8 @@ export function nearestOffsets(terms: readonly Matrix[]): Complex[] {
   return offsets.filter(
     (offset, j) =>
       complex.abs(offset) <= TIE * complex.abs(offsets[0]) &&
-      offsets.slice(0, j).every((other) => complex.distance(offset, other) > 0.1 * complex.abs(other)),
+      offsets
+        .slice(0, j)
+        .every((other) => complex.distance(offset, other) > 0.1 * complex.abs(other)),
   );
 }

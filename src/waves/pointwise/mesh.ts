@@ -23,9 +23,10 @@ const fastestRate = (pencil: LinePencil, x: number, lambda: Complex) =>
 /** As wide as rounding warrants, or narrower if the coefficients settle too slowly for that. */
 export function chooseWindow(pencil: LinePencil, lambda: Complex): Window {
   const { left, right } = pencil.system;
-  const windows = [1e-12, 1e-9, 1e-7, 1e-5, 1e-3].map(
-    (tolerance): Window => [0 - left.reach(tolerance), right.reach(tolerance)],
-  );
+  const windows = [1e-12, 1e-9, 1e-7, 1e-5, 1e-3].map((tolerance): Window => [
+    0 - left.reach(tolerance),
+    right.reach(tolerance),
+  ]);
   const isAffordable = ([a, b]: Window) =>
     (b - a) * Math.max(fastestRate(pencil, a, lambda), fastestRate(pencil, b, lambda)) <= 2000;
   return windows.find(isAffordable) ?? windows[windows.length - 1];

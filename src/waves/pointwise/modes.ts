@@ -9,7 +9,12 @@ import { EIGENVALUE, VARIABLE, add, constant, mul, symbol } from '../../equation
 import { columnNorms, phaseOf } from '../../linalg/columns.js';
 import { denseProduct } from '../../linalg/products.js';
 import { combine, scaled } from '../../linalg/sums.js';
-import { type Solution, chebyshevFunction, fromLocal, solutionOf } from '../../spectral/chebyshev-function.js';
+import {
+  type Solution,
+  chebyshevFunction,
+  fromLocal,
+  solutionOf,
+} from '../../spectral/chebyshev-function.js';
 import { chebyshevPoint, seriesFromValues } from '../../spectral/series.js';
 import { type Collocation, type MeshVector, lagrange } from './collocation.js';
 import { squareOf } from './pencil.js';
@@ -59,7 +64,10 @@ export function modeResidual(mode: Mode): number {
   const measures = range(grid.elements).map((e) => {
     const a = squareOf(pencil.over([fromLocal(-1 + 1e-13, mesh[e], mesh[e + 1])]).at(value));
     const local = new Matrix(pencil.size, count - 1, 'complex', slopes.columnsView(e).data);
-    const parts = [denseProduct(local, extrapolation), denseProduct(a, vector.nodes.columnsView(e))];
+    const parts = [
+      denseProduct(local, extrapolation),
+      denseProduct(a, vector.nodes.columnsView(e)),
+    ];
     const error = combine([1, -grid.halfWidth(e)], parts).normFrobenius();
     return error / Math.max(1, grid.halfWidth(e) * a.norm1());
   });
@@ -76,7 +84,11 @@ export function modeFunction(mode: Mode): Solution<'complex'> {
       states[system.states.findIndex((state) => state.unknown === unknown)] ??
       system.highest[unknown].reduce((total, e, j) => add(total, mul(e, states[j])), constant(0)),
   );
-  const program = new Program(outputs, [VARIABLE, EIGENVALUE, ...scales.map((_, j) => `<state ${j}>`)]);
+  const program = new Program(outputs, [
+    VARIABLE,
+    EIGENVALUE,
+    ...scales.map((_, j) => `<state ${j}>`),
+  ]);
   const count = grid.order + 1;
   const points = range(count).map((j) => chebyshevPoint(j, count));
   const interpolate = interpolator(mode, points);
@@ -85,7 +97,10 @@ export function modeFunction(mode: Mode): Solution<'complex'> {
     const local = interpolate(e);
     points.forEach((t, j) => {
       const x = fromLocal(t, grid.mesh[e], grid.mesh[e + 1]);
-      program.complex(packComplex([x, value, ...local.column(j)]), table.columnsView(e * count + j).data);
+      program.complex(
+        packComplex([x, value, ...local.column(j)]),
+        table.columnsView(e * count + j).data,
+      );
     });
   }
   const all = new Matrix(table.rows * table.cols, 1, 'complex', table.data);
@@ -95,7 +110,9 @@ export function modeFunction(mode: Mode): Solution<'complex'> {
     chebyshevFunction({
       domain: grid.mesh,
       field: 'complex',
-      pieces: range(grid.elements).map((e) => seriesFromValues(values.block(e * count, j, count, 1).data)),
+      pieces: range(grid.elements).map((e) =>
+        seriesFromValues(values.block(e * count, j, count, 1).data),
+      ),
     }),
   );
   return solutionOf(unknowns, parts);

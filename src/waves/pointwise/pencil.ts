@@ -52,7 +52,9 @@ function unitOf({ entries, states }: FirstOrderSystem, points: readonly number[]
     const j = leading.indexOf(largest(leading));
     if (degree < 1 || j < 0) return 0;
     // λ competes with the rest of its entry, and with the like term of the row's own unknown.
-    const own = states.findIndex((state) => state.unknown === states[i].unknown && state.order === states[j].order);
+    const own = states.findIndex(
+      (state) => state.unknown === states[i].unknown && state.order === states[j].order,
+    );
     const rival = Math.max(...[j, own].map((column) => sizeOf(row[column]?.[0] ?? constant(0))));
     return (rival / leading[j]) ** (1 / degree);
   });
@@ -99,7 +101,10 @@ function expansionOf(entries: Expression[][], scales: number[], unit: number): L
     const program = compile(flat);
     return (points) => sampled((lambda) => tabulate(program, flat.length, points, lambda), unit);
   }
-  const count = largest(powers.map((list) => list?.length ?? 0), 2);
+  const count = largest(
+    powers.map((list) => list?.length ?? 0),
+    2,
+  );
   const programs = range(count).map((n) => compile(powers.map((list) => list?.[n] ?? constant(0))));
   return (points) =>
     polynomial(

@@ -1,6 +1,12 @@
 import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
-import { COMMON_OPTIONS, complexNumber, interval, readOptions, required } from '../../core/options.js';
+import {
+  COMMON_OPTIONS,
+  complexNumber,
+  interval,
+  readOptions,
+  required,
+} from '../../core/options.js';
 import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../../core/types.js';
 import {
   type DifferentialOperator,
@@ -23,8 +29,12 @@ export interface PointwiseOptions extends CommonOptions {
   window?: readonly [number, number];
 }
 
-export interface PointwiseResult
-  extends Evidence<{ restarts: number; iterations: number; elements: number; window: number[] }> {
+export interface PointwiseResult extends Evidence<{
+  restarts: number;
+  iterations: number;
+  elements: number;
+  window: number[];
+}> {
   value: Complex;
   kind: 'eigenvalue' | 'resonance' | 'branch-point';
   /** `value` alone, to go with `residuals`. */
@@ -89,9 +99,16 @@ function classify(search: Search, found: Singularity): Finding {
 }
 
 /** The singularity of the pointwise Green's function that is nearest to `near`, and its kind. */
-export function pointwiseSpectrum(problem: OperatorProblem, options: PointwiseOptions): PointwiseResult {
+export function pointwiseSpectrum(
+  problem: OperatorProblem,
+  options: PointwiseOptions,
+): PointwiseResult {
   const settings = readOptions('pointwiseSpectrum', options, OPTIONS);
-  const near = required(settings.near, 'The option near', 'a point to the right of the spectrum of interest');
+  const near = required(
+    settings.near,
+    'The option near',
+    'a point to the right of the spectrum of interest',
+  );
   const pencil = linePencil(readLineOperator(problem, 'pointwiseSpectrum'), complex.abs(near));
   const search = new Search(pencil, settings);
   const [nearest] = search.nearest(near, approachFromRight(pencil, near));
@@ -102,6 +119,10 @@ export function pointwiseSpectrum(problem: OperatorProblem, options: PointwiseOp
     ...finding,
     values: [value],
     warnings: accuracyWarnings(value, error, Math.max(1e-7, settings.tolerance ?? 0) * scale),
-    stats: { ...search.stats, elements: grid.elements, window: [grid.mesh[0], grid.mesh[grid.elements]] },
+    stats: {
+      ...search.stats,
+      elements: grid.elements,
+      window: [grid.mesh[0], grid.mesh[grid.elements]],
+    },
   };
 }

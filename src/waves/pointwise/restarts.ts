@@ -81,7 +81,13 @@ export class Search {
     return sighting(nearestOffsets(seen));
   }
 
-  #follow(near: Complex, start: SheetPoint, first: Sighting, heading: Complex, fixed?: Probe): Singularity {
+  #follow(
+    near: Complex,
+    start: SheetPoint,
+    first: Sighting,
+    heading: Complex,
+    fixed?: Probe,
+  ): Singularity {
     const { tolerance = 1e-10, maxIterations = 80 } = this.#settings;
     let [point, sighting, offset] = [start, first, heading];
     for (let restart = 0; ; restart++) {
@@ -96,38 +102,62 @@ export class Search {
       sighting = this.#sight(probe, point, (1 - share) * distance, LATER_TERMS);
       const values = sighting.offsets.map((z) => complex.add(point.lambda, z));
       const [best] = orderBy(values, (value) => complex.distance(value, near));
-      if (best === undefined || complex.abs(values[best]) > 1e6 * this.#scaleAt(near)) throw noSingularity(near);
+      if (best === undefined || complex.abs(values[best]) > 1e6 * this.#scaleAt(near))
+        throw noSingularity(near);
       offset = sighting.offsets[best];
       const [value, remaining] = [values[best], complex.abs(offset)];
       const isClose = remaining <= Math.min(1e-5, Math.max(30 * tolerance, 1e-12)) * scale;
-      if ((isClose || (sighting.isPole && remaining <= 1e-4 * scale)) && remaining < 0.7 * distance) {
+      if (
+        (isClose || (sighting.isPole && remaining <= 1e-4 * scale)) &&
+        remaining < 0.7 * distance
+      ) {
         const { terms } = sighting.series;
         return {
           value,
           grid: probe.grid,
           vector: terms[terms.length - 1],
           point,
-          pinch: this.#pinchAt(value, before, point, (remaining / distance) ** (sighting.isPole ? 0.45 : 0.15)),
+          pinch: this.#pinchAt(
+            value,
+            before,
+            point,
+            (remaining / distance) ** (sighting.isPole ? 0.45 : 0.15),
+          ),
           error: remaining * (sighting.isPole ? 1e-7 : 0.03),
         };
       }
       if (restart + 1 >= maxIterations) {
         throw new ConvergenceError(
           `After ${maxIterations} restarts the estimate, ${complex.format(value)}, is still ${remaining.toExponential(1)} from the centre. There may be no singularity nearby.`,
-          { value, values: [value], residuals: [remaining / scale], warnings: [], stats: this.stats },
+          {
+            value,
+            values: [value],
+            residuals: [remaining / scale],
+            warnings: [],
+            stats: this.stats,
+          },
         );
       }
     }
   }
 
   /** At a branch point, the gap between the groups closes like a power of the distance to it. */
-  #pinchAt(value: Complex, before: SheetPoint, after: SheetPoint, limit: number): Complex | undefined {
+  #pinchAt(
+    value: Complex,
+    before: SheetPoint,
+    after: SheetPoint,
+    limit: number,
+  ): Complex | undefined {
     const pairs = after.splittings.map(closestPair);
-    const end = pairs.findIndex(({ gap }, j) => gap / closestPair(before.splittings[j]).gap < limit);
+    const end = pairs.findIndex(
+      ({ gap }, j) => gap / closestPair(before.splittings[j]).gap < limit,
+    );
     if (end < 0) return undefined;
     const { middle, gap } = pairs[end];
     // The mean of a cluster is well-conditioned, though its members are not.
-    const cluster = exponentsAt(this.#pencil.ends[end], value).filter((nu) => complex.distance(nu, middle) < 30 * gap);
+    const cluster = exponentsAt(this.#pencil.ends[end], value).filter(
+      (nu) => complex.distance(nu, middle) < 30 * gap,
+    );
     return cluster.length > 0 ? complex.div(cluster.reduce(complex.add), cluster.length) : middle;
   }
 
@@ -164,4 +194,3 @@ const noSingularity = (near: Complex) =>
     'NO_SINGULARITY',
     `The Green’s function has no singularity that can be seen from ${complex.format(near)}: it may be analytic everywhere.`,
   );
-

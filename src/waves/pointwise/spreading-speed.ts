@@ -69,22 +69,39 @@ function readDispersion(problem: unknown): Dispersion {
 }
 
 /** The linear spreading speed: that of the fastest frame in which a local disturbance still grows. */
-export function spreadingSpeed(problem: OperatorProblem, options?: SpreadingOptions): SpreadingResult {
-  const { near, direction = 'right', ...settings } = readOptions('spreadingSpeed', options, OPTIONS);
+export function spreadingSpeed(
+  problem: OperatorProblem,
+  options?: SpreadingOptions,
+): SpreadingResult {
+  const {
+    near,
+    direction = 'right',
+    ...settings
+  } = readOptions('spreadingSpeed', options, OPTIONS);
   const sign = direction === 'right' ? 1 : -1;
   const dispersion = readDispersion(problem);
   const growth = requireUnstable(dispersion).rate.re;
   const envelope = envelopeBound(dispersion, sign);
   const [bound, stats] = [sign * envelope.speed, { restarts: 0, iterations: 0 }];
   const speedScale = Math.max(Math.abs(bound), growth / envelope.decay);
-  const startAt = (speed: number) => (crest: Crest) => ({ speed, frequency: crest.rate.im + speed * crest.exponent.im });
-  const starts = [bound, ...(near === undefined ? [] : [near])].flatMap((speed) => envelope.crests.map(startAt(speed)));
+  const startAt = (speed: number) => (crest: Crest) => ({
+    speed,
+    frequency: crest.rate.im + speed * crest.exponent.im,
+  });
+  const starts = [bound, ...(near === undefined ? [] : [near])].flatMap((speed) =>
+    envelope.crests.map(startAt(speed)),
+  );
   const meetsBound = (front: Front) => Math.abs(front.speed - bound) <= 1e-6 * speedScale;
   let best: Front | undefined;
   for (const start of envelope.isAttained ? starts : []) {
     try {
       const front = neutralFront(dispersion, start, growth, settings, stats);
-      if (front && sign * front.exponent.re < 0 && !(best && sign * best.speed >= sign * front.speed)) best = front;
+      if (
+        front &&
+        sign * front.exponent.re < 0 &&
+        !(best && sign * best.speed >= sign * front.speed)
+      )
+        best = front;
     } catch (error) {
       if (!hasCode(error, 'NO_CONVERGENCE', 'NO_SINGULARITY', 'SINGULAR')) throw error;
     }
@@ -100,6 +117,9 @@ export function spreadingSpeed(problem: OperatorProblem, options?: SpreadingOpti
   const warnings: Warning[] = meetsBound(best) ? [] : [{ code: 'NOT_CERTIFIED', message }];
   const isSteady = Math.abs(best.frequency) <= 1e-8 * growth;
   const frequency = isSteady ? 0 : best.frequency;
-  const front = dispersion.isReal && frequency < 0 ? { frequency: -frequency, exponent: complex.conj(best.exponent) } : { frequency };
+  const front =
+    dispersion.isReal && frequency < 0
+      ? { frequency: -frequency, exponent: complex.conj(best.exponent) }
+      : { frequency };
   return { ...best, ...front, kind: isSteady ? 'steady' : 'oscillatory', bound, warnings, stats };
 }

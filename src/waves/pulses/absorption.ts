@@ -11,7 +11,11 @@ import { PulseLinearization } from './spectrum.js';
 const BISECTIONS = 9;
 
 /** The `count` eigenvalues with the slowest tails, without the lower one of each conjugate pair. */
-export const slowestValues = (values: readonly Complex[], decayRates: readonly number[], count: number) =>
+export const slowestValues = (
+  values: readonly Complex[],
+  decayRates: readonly number[],
+  count: number,
+) =>
   orderBy(decayRates, (rate) => rate)
     .slice(0, count)
     .map((j) => ({ value: values[j], rate: decayRates[j] }))
@@ -38,7 +42,13 @@ export function locateAbsorption(
       const value = tails.polish(complex.add(last.value, complex.mul(step, last.slope)))?.value;
       const rate = value ? decayRate(pencil, value) : Infinity;
       if (value && rate < 1.5 * last.rate)
-        last = { value, rate, pulse, share, slope: complex.div(complex.sub(value, last.value), step) };
+        last = {
+          value,
+          rate,
+          pulse,
+          share,
+          slope: complex.div(complex.sub(value, last.value), step),
+        };
     } catch (error) {
       if (!hasCode(error, 'NO_CONVERGENCE')) throw error;
     }

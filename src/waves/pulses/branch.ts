@@ -9,15 +9,29 @@ import { followBranch } from '../../linalg/arclength/follow.js';
 import { JacobianCorrector } from '../../linalg/arclength/jacobian-corrector.js';
 import { BRANCH_OPTIONS } from '../../linalg/arclength/options.js';
 import { runSync } from '../../linalg/arclength/steps.js';
-import type { Analysis, Branch, BranchOptions, BranchPoint, Curve, CurveEvent, CurveNode } from '../../linalg/arclength/types.js';
+import type {
+  Analysis,
+  Branch,
+  BranchOptions,
+  BranchPoint,
+  Curve,
+  CurveEvent,
+  CurveNode,
+} from '../../linalg/arclength/types.js';
 import { type SincGrid, betterSincGrid, sincDefects } from '../../spectral/sinc.js';
 import { locateAbsorption, slowestValues } from './absorption.js';
 import { DiscretePulse, type Pulse } from './discrete.js';
 import { type PulseProblem, readPulseEquations } from './equations.js';
 import { type PulseShape, RESOLUTION, findPulse, shapeOf } from './solve.js';
-import { PulseLinearization, type PulseSpectrumOptions, type PulseStability, SPECTRUM_OPTIONS } from './spectrum.js';
+import {
+  PulseLinearization,
+  type PulseSpectrumOptions,
+  type PulseStability,
+  SPECTRUM_OPTIONS,
+} from './spectrum.js';
 
-export interface PulseBranchOptions extends PulseSpectrumOptions, Omit<BranchOptions, 'checkpoint'> {
+export interface PulseBranchOptions
+  extends PulseSpectrumOptions, Omit<BranchOptions, 'checkpoint'> {
   free: string;
   /** Whether to follow the eigenvalues too. True by default. */
   stability?: boolean;
@@ -84,7 +98,8 @@ class PulseCurve implements Curve<PulsePoint, SpecialPulse, SincGrid> {
   }
 
   #on(grid: SincGrid): DiscretePulse {
-    if (this.#discrete.grid !== grid) this.#discrete = new DiscretePulse(this.#discrete.equations, grid);
+    if (this.#discrete.grid !== grid)
+      this.#discrete = new DiscretePulse(this.#discrete.equations, grid);
     return this.#discrete;
   }
 
@@ -97,27 +112,45 @@ class PulseCurve implements Curve<PulsePoint, SpecialPulse, SincGrid> {
   weigh(v: Float64Array, grid: SincGrid): Float64Array {
     const { size, equations } = this.#on(grid);
     const units = [...equations.symmetries.map((name) => this.#scales[name]), this.#settings.width];
-    return v.map((entry, j) => (j < size ? (entry * grid.spacing) / this.#scales.mass : entry / units[j - size] ** 2));
+    return v.map((entry, j) =>
+      j < size ? (entry * grid.spacing) / this.#scales.mass : entry / units[j - size] ** 2,
+    );
   }
 
   adapt(node: CurveNode<SincGrid>): CurveNode<SincGrid> | undefined {
     const discrete = this.#on(node.context);
-    const grid = betterSincGrid(node.context, sincDefects(discrete.profile(node.x)), this.#settings.tolerance);
+    const grid = betterSincGrid(
+      node.context,
+      sincDefects(discrete.profile(node.x)),
+      this.#settings.tolerance,
+    );
     if (!grid) return undefined;
-    return { ...node, x: discrete.resample(node.x, grid), tangent: discrete.resample(node.tangent, grid), context: grid };
+    return {
+      ...node,
+      x: discrete.resample(node.x, grid),
+      tangent: discrete.resample(node.tangent, grid),
+      context: grid,
+    };
   }
 
   signature({ x, context }: CurveNode<SincGrid>): number[] {
     const discrete = this.#on(context);
     const mass = context.spacing * discrete.profile(x).normFrobenius() ** 2;
     const { frequency } = discrete.frame(x);
-    return [mass / this.#scales.mass, frequency / this.#scales.frequency, parameterOf(x) / this.#settings.width];
+    return [
+      mass / this.#scales.mass,
+      frequency / this.#scales.frequency,
+      parameterOf(x) / this.#settings.width,
+    ];
   }
 
   /** The eigenvalues of the nearest point so far, moved along the line from the next nearest. */
   #guesses(point: PulsePoint): Complex[] {
     const distance = (other: PulsePoint) =>
-      Math.hypot((parameterOf(other.state) - parameterOf(point.state)) / this.#settings.width, other.mass / point.mass - 1);
+      Math.hypot(
+        (parameterOf(other.state) - parameterOf(point.state)) / this.#settings.width,
+        other.mass / point.mass - 1,
+      );
     const [near, next] = orderBy(this.#analysed, distance).map((j) => this.#analysed[j]);
     if (!near) return this.#settings.seeds;
     const [values = [], earlier = []] = [near.values, next?.values];
@@ -125,7 +158,9 @@ class PulseCurve implements Curve<PulsePoint, SpecialPulse, SincGrid> {
     const share = (p - p0) / (p1 - p0);
     const isSmooth = earlier.length === values.length && Math.abs(share) < 4;
     return values
-      .map((value, j) => (isSmooth ? complex.add(value, complex.mul(share, complex.sub(earlier[j], value))) : value))
+      .map((value, j) =>
+        isSmooth ? complex.add(value, complex.mul(share, complex.sub(earlier[j], value))) : value,
+      )
       .filter((value) => value.im >= 0);
   }
 
@@ -140,7 +175,8 @@ class PulseCurve implements Curve<PulsePoint, SpecialPulse, SincGrid> {
     const linearization = new PulseLinearization(pulse);
     const guesses = this.#guesses(shape);
     const quick = this.#analysed.length > 0 ? linearization.modes(guesses, false) : [];
-    const isComplete = quick.length > 0 && quick.filter(({ value }) => value.im >= 0).length >= guesses.length;
+    const isComplete =
+      quick.length > 0 && quick.filter(({ value }) => value.im >= 0).length >= guesses.length;
     const modes = isComplete ? quick : linearization.modes(guesses, true);
     const point = { ...shape, ...linearization.stability(modes) };
     this.#analysed.push(point);
@@ -162,19 +198,32 @@ class PulseCurve implements Curve<PulsePoint, SpecialPulse, SincGrid> {
     const critical = conservative ? upper[0] : upper[ranked[symmetries.length]];
     // Without dissipation, neutral pairs are the rule, and a Hopf point is where one starts to grow.
     const isHopf = critical.im > 0 && (!conservative || critical.re > 1e-8 * critical.im);
-    return isHopf ? { ...point, type: 'hopf', value: critical } : { ...point, type: 'branch', value: complex.of(0) };
+    return isHopf
+      ? { ...point, type: 'hopf', value: critical }
+      : { ...point, type: 'branch', value: complex.of(0) };
   }
 }
 
 /** Adds a special point wherever neighbours differ in their number of eigenvalues. */
 function addAbsorptions(curve: PulseCurve, branch: PulseBranch): void {
   branch.points.slice(1).forEach((next, after) => {
-    const [poor, rich] = [branch.points[after], next].sort((a, b) => (a.values?.length ?? 0) - (b.values?.length ?? 0));
+    const [poor, rich] = [branch.points[after], next].sort(
+      (a, b) => (a.values?.length ?? 0) - (b.values?.length ?? 0),
+    );
     const { values = [], decayRates = [] } = rich;
-    for (const start of slowestValues(values, decayRates, values.length - (poor.values?.length ?? 0))) {
+    for (const start of slowestValues(
+      values,
+      decayRates,
+      values.length - (poor.values?.length ?? 0),
+    )) {
       const found = locateAbsorption(curve.pulseAt(rich), curve.pulseAt(poor), start);
       if (found) {
-        branch.special.push({ ...curve.describe(found.pulse).point, type: 'absorption', value: found.value, after });
+        branch.special.push({
+          ...curve.describe(found.pulse).point,
+          type: 'absorption',
+          value: found.value,
+          after,
+        });
       } else {
         const message = `The eigenvalue ${complex.format(start.value)} at the parameter value ${parameterOf(rich.state)} is missing at the next point, though it does not reach the continuous spectrum. Lower maxStep, or give seeds.`;
         branch.warnings.push({ code: 'LOST_EIGENVALUE', message });
@@ -183,8 +232,11 @@ function addAbsorptions(curve: PulseCurve, branch: PulseBranch): void {
   });
   const progress = ({ after, state }: PulseBranch['special'][number]) =>
     Math.abs(parameterOf(state) - parameterOf(branch.points[after]?.state ?? state));
-  const hasFold = (after: number) => branch.special.some((point) => point.after === after && point.type === 'fold');
-  branch.special = [...branch.special].sort((a, b) => a.after - b.after || (hasFold(a.after) ? 0 : progress(a) - progress(b)));
+  const hasFold = (after: number) =>
+    branch.special.some((point) => point.after === after && point.type === 'fold');
+  branch.special = [...branch.special].sort(
+    (a, b) => a.after - b.after || (hasFold(a.after) ? 0 : progress(a) - progress(b)),
+  );
 }
 
 /** Follows a pulse and its eigenvalues through a parameter. */
@@ -192,13 +244,33 @@ export function continuePulse(problem: PulseProblem, options: PulseBranchOptions
   const settings = readOptions('continuePulse', options, OPTIONS);
   const { stability = true, seeds = [], tolerance = RESOLUTION } = settings;
   if (settings.checkpoint !== undefined)
-    throw new ResolventError('UNKNOWN_OPTION', 'continuePulse keeps no checkpoint. Start again from a point of the branch.');
+    throw new ResolventError(
+      'UNKNOWN_OPTION',
+      'continuePulse keeps no checkpoint. Start again from a point of the branch.',
+    );
   const free = required(settings.free, 'The option free', 'the name of the parameter to vary');
-  const range = required(settings.range, 'The option range', 'the bounds [low, high] of the parameter');
+  const range = required(
+    settings.range,
+    'The option range',
+    'the bounds [low, high] of the parameter',
+  );
   const start = findPulse(readPulseEquations(problem, free), settings);
-  const curve = new PulseCurve(start, { stability, seeds, tolerance: Math.max(tolerance, 1e-13), width: range[1] - range[0] });
+  const curve = new PulseCurve(start, {
+    stability,
+    seeds,
+    tolerance: Math.max(tolerance, 1e-13),
+    width: range[1] - range[0],
+  });
   const first = { x: start.state, context: start.discrete.grid };
-  const branch = runSync(followBranch(curve, first, { step: 0.1, maxStep: 0.3, eventTolerance: 1e-6, ...settings, range }));
+  const branch = runSync(
+    followBranch(curve, first, {
+      step: 0.1,
+      maxStep: 0.3,
+      eventTolerance: 1e-6,
+      ...settings,
+      range,
+    }),
+  );
   addAbsorptions(curve, branch);
   branch.warnings.push(...curve.warnings);
   return branch;

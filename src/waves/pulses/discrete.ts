@@ -11,7 +11,13 @@ import { requireMemory } from '../../core/memory.js';
 import type { Program } from '../../equations/compile.js';
 import { denseProduct } from '../../linalg/products.js';
 import { scaled } from '../../linalg/sums.js';
-import { type SincGrid, nodeCount, sincDerivative, sincInterpolate, sincNodes } from '../../spectral/sinc.js';
+import {
+  type SincGrid,
+  nodeCount,
+  sincDerivative,
+  sincInterpolate,
+  sincNodes,
+} from '../../spectral/sinc.js';
 import type { PulseEquations, Symmetry } from './equations.js';
 
 const MAX_UNKNOWNS = 5000;
@@ -41,7 +47,12 @@ export class DiscretePulse {
 
   /** A column for each component. It shares the memory of `state`. */
   profile(state: Float64Array): Matrix<'real'> {
-    return new Matrix(this.nodes.length, this.equations.components.length, 'real', state.subarray(0, this.size));
+    return new Matrix(
+      this.nodes.length,
+      this.equations.components.length,
+      'real',
+      state.subarray(0, this.size),
+    );
   }
 
   /** The profile and each of its derivatives, side by side. */
@@ -75,7 +86,8 @@ export class DiscretePulse {
 
   /** The time derivative, in the frame of the state. */
   rate(state: Float64Array): Float64Array {
-    return this.tabulate(this.equations.programs.rows, this.equations.components.length, state).data;
+    return this.tabulate(this.equations.programs.rows, this.equations.components.length, state)
+      .data;
   }
 
   /** The derivatives of `rate` by the frequency and the speed, which are also the neutral modes. */
@@ -83,7 +95,9 @@ export class DiscretePulse {
     const profile = this.profile(state);
     return this.equations.symmetries.map((symmetry) => {
       if (symmetry === 'speed') return denseProduct(this.#derivatives[0], profile).data;
-      const turned = range(profile.cols).map((j) => scaled(j % 2 ? -1 : 1, profile.columnsView(j ^ 1)));
+      const turned = range(profile.cols).map((j) =>
+        scaled(j % 2 ? -1 : 1, profile.columnsView(j ^ 1)),
+      );
       return Matrix.joinColumns(turned).data;
     });
   }
@@ -133,8 +147,12 @@ export class DiscretePulse {
     const { half, spacing } = this.grid;
     const { slopes, programs } = this.equations;
     const table = this.tabulate(programs.slopes, slopes.length, reference);
-    const strength = largest(slopes.map(({ order }, s) => Math.abs(table.get(0, s)) * (8 * spacing) ** -order));
-    return new Float64Array(this.size).map((_, j) => strength * ((j % this.nodes.length) / half - 1) ** 40);
+    const strength = largest(
+      slopes.map(({ order }, s) => Math.abs(table.get(0, s)) * (8 * spacing) ** -order),
+    );
+    return new Float64Array(this.size).map(
+      (_, j) => strength * ((j % this.nodes.length) / half - 1) ** 40,
+    );
   }
 
   /** The equations, then conditions that pin the phase and position to those of `reference`. */
@@ -146,7 +164,9 @@ export class DiscretePulse {
       this.#sponge(reference).forEach((rate, j) => (result[j] -= rate * state[j]));
     }
     const change = this.profile(state).data.map((value, j) => value - reference[j]);
-    this.generators(reference).forEach((g, s) => (result[this.size + s] = dot(g, change) / Math.sqrt(dot(g, g))));
+    this.generators(reference).forEach(
+      (g, s) => (result[this.size + s] = dot(g, change) / Math.sqrt(dot(g, g))),
+    );
     return result;
   }
 
@@ -157,7 +177,11 @@ export class DiscretePulse {
     const columns = this.equations.conservative ? this.#forces(reference) : this.generators(state);
     this.generators(reference).forEach((g, s) => {
       matrix.data.set(columns[s], (this.size + s) * matrix.rows);
-      matrix.setBlock(this.size + s, 0, scaled(1 / Math.sqrt(dot(g, g)), new Matrix(1, this.size, 'real', g)));
+      matrix.setBlock(
+        this.size + s,
+        0,
+        scaled(1 / Math.sqrt(dot(g, g)), new Matrix(1, this.size, 'real', g)),
+      );
     });
     return matrix;
   }
@@ -168,7 +192,8 @@ export class DiscretePulse {
     const [jet, table] = [this.jet(state), this.tabulate(programs.slopes, slopes.length, state)];
     const terms = slopes.map(
       ({ component, order }, s) =>
-        maxAbs(table.columnsView(s).data) * maxAbs(jet.columnsView(order * components.length + component).data),
+        maxAbs(table.columnsView(s).data) *
+        maxAbs(jet.columnsView(order * components.length + component).data),
     );
     return maxAbs(this.rate(state)) / largest(terms);
   }

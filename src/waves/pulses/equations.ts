@@ -101,18 +101,28 @@ function probePhase(sides: Expression[], keys: string[]): boolean {
 function realRows(sides: Expression[], unknowns: string[], isComplex: boolean): Expression[] {
   const framed = sides.map((side, j) => {
     const moving = add(side, mul(symbol(SPEED), unknown(unknowns[j], 1)));
-    return isComplex ? apply('-', moving, mul(mul(I, symbol(FREQUENCY)), unknown(unknowns[j], 0))) : moving;
+    return isComplex
+      ? apply('-', moving, mul(mul(I, symbol(FREQUENCY)), unknown(unknowns[j], 0)))
+      : moving;
   });
   if (!isComplex) return framed;
   const split = (e: Expression) =>
-    e.kind === 'unknown' ? add(unknown(`re(${e.name})`, e.order), mul(I, unknown(`im(${e.name})`, e.order))) : undefined;
-  return framed.map((side) => substitute(side, split)).flatMap((side) => [apply('re', side), apply('im', side)]);
+    e.kind === 'unknown'
+      ? add(unknown(`re(${e.name})`, e.order), mul(I, unknown(`im(${e.name})`, e.order)))
+      : undefined;
+  return framed
+    .map((side) => substitute(side, split))
+    .flatMap((side) => [apply('re', side), apply('im', side)]);
 }
 
 export function readPulseEquations(problem: unknown, free?: string): PulseEquations {
   const fields = readFields('problem', problem, FIELDS);
   const { unknowns = ['u'], parameters = {}, variable = 'x', conservative = false } = fields;
-  const texts = required(fields.equations, 'problem.equations', 'the time derivative of each unknown');
+  const texts = required(
+    fields.equations,
+    'problem.equations',
+    'the time derivative of each unknown',
+  );
   if (texts.length !== unknowns.length) {
     throw new ResolventError(
       'SIZE_MISMATCH',
@@ -129,13 +139,16 @@ export function readPulseEquations(problem: unknown, free?: string): PulseEquati
   const keys = jetKeys(unknowns, order);
   const hasComplexTerm = !new Program(bound, [VARIABLE, ...keys]).isReal;
   const isComplex = fields.complex ?? hasComplexTerm;
-  if (hasComplexTerm && !isComplex) throw invalidArgument('problem.complex', 'true, since a coefficient is complex', false);
+  if (hasComplexTerm && !isComplex)
+    throw invalidArgument('problem.complex', 'true, since a coefficient is complex', false);
   const sides = parsed.map((side) => scope.bind(side, free ? [free] : []));
   const symmetries: Symmetry[] = [];
   if (probePhase(bound, keys) && isComplex) symmetries.push('frequency');
   if (!sides.some((side) => dependsOn(side, VARIABLE))) symmetries.push('speed');
 
-  const components = isComplex ? unknowns.flatMap((name) => [`re(${name})`, `im(${name})`]) : unknowns;
+  const components = isComplex
+    ? unknowns.flatMap((name) => [`re(${name})`, `im(${name})`])
+    : unknowns;
   const rows = realRows(sides, unknowns, isComplex);
   const jet = jetKeys(components, order);
   const slopes = rows
@@ -149,11 +162,23 @@ export function readPulseEquations(problem: unknown, free?: string): PulseEquati
     )
     .filter((slope) => !isConstant(slope.expression, 0));
   const parameter = free ?? '<none>';
-  const compile = (list: Expression[]) => new Program(list, [VARIABLE, FREQUENCY, SPEED, parameter, ...jet]);
+  const compile = (list: Expression[]) =>
+    new Program(list, [VARIABLE, FREQUENCY, SPEED, parameter, ...jet]);
   const programs = {
     rows: compile(rows),
     slopes: compile(slopes.map((slope) => slope.expression)),
     byParameter: compile(rows.map((row) => differentiate(row, parameter))),
   };
-  return { scope, unknowns, components, isComplex, conservative, symmetries, order, slopes, free, programs };
+  return {
+    scope,
+    unknowns,
+    components,
+    isComplex,
+    conservative,
+    symmetries,
+    order,
+    slopes,
+    free,
+    programs,
+  };
 }

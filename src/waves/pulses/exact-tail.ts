@@ -1,13 +1,13 @@
 // Newton's method for an eigenvalue whose eigenfunction is continued by its exact tails.
 import * as complex from '../../core/complex.js';
 import { hasCode } from '../../core/errors.js';
-import { largest, orderBy } from '../../core/lists.js';
+import { largest, orderBy, range } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
-import { termRatio } from '../pointwise/estimates.js';
+import { ritzOffsets, termRatio } from '../pointwise/estimates.js';
 import { GreenSeries, type Probe, discretize } from '../pointwise/green-series.js';
 import type { Mode } from '../pointwise/modes.js';
 import type { LinePencil } from '../pointwise/pencil.js';
-import { exponentsAt, physicalPoint } from '../pointwise/splitting.js';
+import { distanceTo, exponentsAt, physicalPoint } from '../pointwise/splitting.js';
 
 const POWER_STEPS = 4;
 
@@ -27,8 +27,8 @@ export class ExactTails {
     this.#edges = edges;
   }
 
-  /** The eigenvalue nearest λ of the problem linearized in λ, as a change, and its mode. */
-  #correction(lambda: Complex, quality: 'coarse' | 'fine') {
+  /** The power method for the problem linearized in λ. */
+  #linearized(lambda: Complex, quality: 'coarse' | 'fine') {
     const pencil = this.#pencil;
     const point = physicalPoint(pencil, lambda);
     if (!point) return undefined;
@@ -37,11 +37,32 @@ export class ExactTails {
     const probe = this.#probes.get(key) ?? discretize(pencil, point, {}, quality);
     this.#probes.set(key, probe);
     this.factorizations++;
-    const series = new GreenSeries(probe, point, pencil.unit, 1);
+    return { grid: probe.grid, series: new GreenSeries(probe, point, pencil.unit, 1) };
+  }
+
+  /** Guesses at the eigenvalues around a known one. */
+  neighbours(value: Complex): Complex[] {
+    const { unit } = this.#pencil;
+    const scale = Math.max(unit, complex.abs(value));
+    const center = complex.add(value, 0.01 * scale);
+    const series = this.#linearized(center, 'coarse')?.series;
+    if (!series) return [];
+    return ritzOffsets(range(10).map(() => series.next()))
+      .map(({ offset }) => complex.add(center, complex.mul(unit, offset)))
+      .filter((guess) => complex.distance(guess, value) > 1e-3 * scale)
+      .sort((a, b) => complex.distance(a, value) - complex.distance(b, value))
+      .slice(0, 2);
+  }
+
+  /** The eigenvalue nearest λ of the linearized problem, as a change, and its mode. */
+  #correction(lambda: Complex, quality: 'coarse' | 'fine') {
+    const linearized = this.#linearized(lambda, quality);
+    if (!linearized) return undefined;
+    const { grid, series } = linearized;
     let [previous, last] = [series.next(), series.next()];
     for (let step = 1; step < POWER_STEPS; step++) [previous, last] = [last, series.next()];
-    const change = complex.mul(pencil.unit, termRatio(previous, last).offset);
-    return { change, grid: probe.grid, vector: series.terms[POWER_STEPS] };
+    const change = complex.mul(this.#pencil.unit, termRatio(previous, last).offset);
+    return { change, grid, vector: series.terms[POWER_STEPS] };
   }
 
   /** Beside an edge the problem is smooth in the square root of the distance, so the step is made in that. */
@@ -51,7 +72,10 @@ export class ExactTails {
     const edge = this.#edges[nearest];
     const away = complex.sub(lambda, edge);
     const factor = complex.add(1, complex.div(change, complex.mul(2, away)));
-    return { lambda: complex.add(edge, complex.mul(away, complex.mul(factor, factor))), leavesSheet: factor.re < 0 };
+    return {
+      lambda: complex.add(edge, complex.mul(away, complex.mul(factor, factor))),
+      leavesSheet: factor.re < 0,
+    };
   }
 
   /** The eigenvalue to which `seed` leads, if it leads to one. */
@@ -67,7 +91,9 @@ export class ExactTails {
         const moved = this.#moved(lambda, correction.change);
         lambda = moved.lambda;
         if (complex.distance(lambda, seed) > 4 * scale) return undefined;
-        if (size <= 1e-10 * scale && !moved.leavesSheet) return { ...correction, value: lambda };
+        // A bounded mode at an edge, which integrable equations have, is no eigenvalue.
+        if (distanceTo(lambda, this.#edges) < 1e-10 * scale) return undefined;
+        if (size <= 1e-11 * scale && !moved.leavesSheet) return { ...correction, value: lambda };
         if (moved.leavesSheet || size > 0.8 * previous) setbacks++;
         previous = size;
       }

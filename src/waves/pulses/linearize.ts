@@ -1,6 +1,15 @@
 // The linearization about a pulse, as an operator on the line.
 import * as complex from '../../core/complex.js';
-import { EIGENVALUE, type Expression, VARIABLE, constant, externalCall, neg, substitute, symbol } from '../../equations/expression.js';
+import {
+  EIGENVALUE,
+  type Expression,
+  VARIABLE,
+  constant,
+  externalCall,
+  neg,
+  substitute,
+  symbol,
+} from '../../equations/expression.js';
 import type { DifferentialOperator } from '../../equations/operator.js';
 import { maxAbs } from '../../core/arrays.js';
 import { sincFunctions } from '../../spectral/sinc.js';
@@ -15,7 +24,8 @@ function significantSpeed({ discrete, state }: Pulse): number {
   const table = discrete.tabulate(programs.slopes, slopes.length, state);
   const width = 5 * discrete.grid.spacing;
   const isOutweighed = slopes.some(
-    ({ order }, s) => Math.abs(speed) < 1e-9 * maxAbs(table.columnsView(s).data) * width ** (1 - order),
+    ({ order }, s) =>
+      Math.abs(speed) < 1e-9 * maxAbs(table.columnsView(s).data) * width ** (1 - order),
   );
   return isOutweighed ? 0 : speed;
 }
@@ -41,11 +51,22 @@ export function linearizedOperator(pulse: Pulse): DifferentialOperator {
     terms: [
       ...slopes
         .filter((slope) => slope.row === row)
-        .map(({ component, order, expression }) => ({ unknown: component, order, coefficient: substitute(expression, replace) })),
+        .map(({ component, order, expression }) => ({
+          unknown: component,
+          order,
+          coefficient: substitute(expression, replace),
+        })),
       { unknown: row, order: 0, coefficient: neg(symbol(EIGENVALUE)) },
     ],
     nonlocal: [],
     constant: constant(0),
   }));
-  return { scope, unknowns: components, eigenvalue: 'lambda', rows, conditions: [], domain: 'line' };
+  return {
+    scope,
+    unknowns: components,
+    eigenvalue: 'lambda',
+    rows,
+    conditions: [],
+    domain: 'line',
+  };
 }

@@ -46,7 +46,13 @@ export function roughSeeds(pulse: Pulse, pencil: LinePencil): Seed[] {
     largest(exponentsAt(pencil.ends[0], value).map((nu) => Math.abs(nu.im))) < 2 / grid.spacing;
   const { moved, shift } = deflated(onGrid(pulse, grid));
   return eigenvalues(moved)
-    .filter((value) => value.im >= 0 && value.re > 0.75 * shift && isResolved(value) && physicalPoint(pencil, value))
+    .filter(
+      (value) =>
+        value.im >= 0 &&
+        value.re > 0.75 * shift &&
+        isResolved(value) &&
+        physicalPoint(pencil, value),
+    )
     .map((value) => ({ value, foldings: decayRate(pencil, value) * grid.spacing * grid.half }))
     .sort((a, b) => b.foldings - a.foldings);
 }
@@ -61,7 +67,9 @@ export function modesNearZero(pulse: Pulse, count: number, unit: number): Eigenm
   const modeOf = (value: Complex, vector: Matrix): Eigenmode => {
     const error = combine([1, complex.neg(value)], [denseProduct(matrix, vector), vector]);
     const { field, data } = scaled(1 / maxAbs(vector.data), vector);
-    const values = new Matrix(nodes.length, equations.components.length, field, data).over('complex');
+    const values = new Matrix(nodes.length, equations.components.length, field, data).over(
+      'complex',
+    );
     return {
       value,
       residual: error.norm1() / matrix.norm1() / vector.norm1(),
@@ -77,7 +85,10 @@ export function modesNearZero(pulse: Pulse, count: number, unit: number): Eigenm
     // At zero the vector continues a Jordan chain, and the eigenvector is the symmetry's own.
     const image = denseProduct(basis, denseProduct(basis, vector, 'C'));
     const isZero = complex.abs(value) < 1e-7 * unit;
-    return modeOf(isZero ? complex.of(0) : value, combine([isZero ? 0 : value, -shift], [vector, image]));
+    return modeOf(
+      isZero ? complex.of(0) : value,
+      combine([isZero ? 0 : value, -shift], [vector, image]),
+    );
   });
   return [...neutral, ...others];
 }

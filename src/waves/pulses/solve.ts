@@ -4,11 +4,21 @@ import * as complex from '../../core/complex.js';
 import { ConvergenceError, ResolventError } from '../../core/errors.js';
 import { orderBy, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
-import { COMMON_OPTIONS, anything, positiveNumber, readOptions, required } from '../../core/options.js';
+import {
+  COMMON_OPTIONS,
+  anything,
+  positiveNumber,
+  readOptions,
+  required,
+} from '../../core/options.js';
 import type { CommonOptions, Scalar, Warning } from '../../core/types.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { newton } from '../../linalg/newton.js';
-import { type ChebyshevFunction, type Solution, solutionOf } from '../../spectral/chebyshev-function.js';
+import {
+  type ChebyshevFunction,
+  type Solution,
+  solutionOf,
+} from '../../spectral/chebyshev-function.js';
 import { betterSincGrid, sincDefects, sincFunctions } from '../../spectral/sinc.js';
 import { climb } from '../pointwise/envelope.js';
 import { type Pulse, onGrid } from './discrete.js';
@@ -46,7 +56,8 @@ export function shapeOf({ discrete, state }: Pulse): PulseShape {
   const { unknowns, isComplex } = discrete.equations;
   const real = discrete.profile(state);
   const column = (j: number) => real.columnsView(j).data;
-  const joined = (j: number) => new Matrix(real.rows, 1, 'complex', interleave(column(2 * j), column(2 * j + 1)));
+  const joined = (j: number) =>
+    new Matrix(real.rows, 1, 'complex', interleave(column(2 * j), column(2 * j + 1)));
   const values = isComplex ? Matrix.joinColumns(range(unknowns.length).map(joined)) : real;
   const parts = sincFunctions(discrete.grid, values);
   return {
@@ -61,12 +72,13 @@ export function shapeOf({ discrete, state }: Pulse): PulseShape {
 /** The largest modulus, which lies beside the node where the values are largest. */
 function peakOf(f: ChebyshevFunction, values: readonly Scalar[], nodes: readonly number[]): number {
   const [k] = orderBy(values, (value) => -complex.abs(value));
-  const size = (x: number) => complex.abs(f(x));
-  return size(climb(size, nodes[k - 1] ?? nodes[k], nodes[k + 1] ?? nodes[k], 36));
+  return climb((x) => complex.abs(f(x)), nodes, k).height;
 }
 
 function noPulse(pulse: Pulse, cause: string): ConvergenceError {
-  const hint = pulse.discrete.equations.conservative ? '' : ' If pulses exist for every frequency or speed, set problem.conservative.';
+  const hint = pulse.discrete.equations.conservative
+    ? ''
+    : ' If pulses exist for every frequency or speed, set problem.conservative.';
   return new ConvergenceError(
     `No pulse was found: ${cause}. Give a better start, or evolve it.${hint}`,
     { ...pulse.discrete.frame(pulse.state), state: pulse.state, nodes: pulse.discrete.nodes },
@@ -78,7 +90,8 @@ export function correct({ discrete, state }: Pulse, maxIterations = 60): Pulse {
   const peak = maxAbs(discrete.profile(state).data);
   // Dividing the components by their size makes the test on the step relative.
   const units = state.subarray(0, -1).map((_, j) => (j < discrete.size ? peak : 1));
-  const whole = (x: Float64Array) => state.map((value, j) => (j < x.length ? x[j] * units[j] : value));
+  const whole = (x: Float64Array) =>
+    state.map((value, j) => (j < x.length ? x[j] * units[j] : value));
   const outcome = newton(
     {
       residual: (x) => discrete.residual(whole(x), state),
@@ -91,8 +104,10 @@ export function correct({ discrete, state }: Pulse, maxIterations = 60): Pulse {
     { stepTolerance: 1e-8, maxIterations },
   );
   const pulse = { discrete, state: whole(outcome.x) };
-  if (!(maxAbs(discrete.profile(pulse.state).data) > 1e-6 * peak)) throw noPulse(pulse, 'the iteration falls to zero');
-  if (outcome.status !== 'converged') throw noPulse(pulse, `Newton’s method does not converge (${outcome.status})`);
+  if (!(maxAbs(discrete.profile(pulse.state).data) > 1e-6 * peak))
+    throw noPulse(pulse, 'the iteration falls to zero');
+  if (outcome.status !== 'converged')
+    throw noPulse(pulse, `Newton’s method does not converge (${outcome.status})`);
   return pulse;
 }
 
@@ -101,7 +116,10 @@ export function findPulse(
   settings: CommonOptions & { start?: unknown; evolve?: number },
 ): Pulse {
   const { tolerance = RESOLUTION, maxIterations, onProgress } = settings;
-  let pulse = sampleStart(equations, required(settings.start, 'The option start', 'a guess at the pulse, such as "sech(x)"'));
+  let pulse = sampleStart(
+    equations,
+    required(settings.start, 'The option start', 'a guess at the pulse, such as "sech(x)"'),
+  );
   if (settings.evolve) pulse = evolve(pulse, settings.evolve);
   for (let round = 0; round < 12; round++) {
     onProgress?.({ stage: 'refining', done: round });
@@ -110,11 +128,19 @@ export function findPulse(
     const defects = sincDefects(discrete.profile(state));
     const wanted = Math.max(tolerance, 1e-13);
     const grid = betterSincGrid(discrete.grid, defects, wanted);
-    if (grid && (round === 0 || Math.max(defects.tail, defects.ripple) > wanted)) pulse = onGrid(pulse, grid);
+    if (grid && (round === 0 || Math.max(defects.tail, defects.ripple) > wanted))
+      pulse = onGrid(pulse, grid);
     else if (discrete.backwardError(state) <= Math.max(1e-7, 100 * tolerance)) return pulse;
-    else throw noPulse(pulse, 'the equations hold only with an added force, so they may not be conservative');
+    else
+      throw noPulse(
+        pulse,
+        'the equations hold only with an added force, so they may not be conservative',
+      );
   }
-  throw new ResolventError('UNRESOLVED', 'The solution does not settle as the grid is refined, so it may be no pulse.');
+  throw new ResolventError(
+    'UNRESOLVED',
+    'The solution does not settle as the grid is refined, so it may be no pulse.',
+  );
 }
 
 export const resultOf = (pulse: Pulse): PulseResult => ({

@@ -14,7 +14,13 @@ import { type PulseProblem, readPulseEquations } from './equations.js';
 import { ExactTails, decayRate } from './exact-tail.js';
 import { linearizedOperator } from './linearize.js';
 import { type Eigenmode, type Seed, modesNearZero, roughSeeds } from './seeds.js';
-import { PULSE_OPTIONS, type PulseOptions, type PulseResult, findPulse, resultOf } from './solve.js';
+import {
+  PULSE_OPTIONS,
+  type PulseOptions,
+  type PulseResult,
+  findPulse,
+  resultOf,
+} from './solve.js';
 
 export interface PulseSpectrumOptions extends PulseOptions {
   /** Further guesses at eigenvalues. */
@@ -78,7 +84,9 @@ export class PulseLinearization {
   /** Just off each edge, on the side where tails decay fastest. */
   #edgeSeeds(): Complex[] {
     const around = (edge: Complex) =>
-      range(4).map((j) => complex.add(edge, complex.polar(1e-4 * this.pencil.unit, (j * Math.PI) / 2)));
+      range(4).map((j) =>
+        complex.add(edge, complex.polar(1e-4 * this.pencil.unit, (j * Math.PI) / 2)),
+      );
     const decay = (value: Complex) => decayRate(this.pencil, value);
     return this.#edges
       .filter((edge) => edge.im >= 0)
@@ -88,7 +96,9 @@ export class PulseLinearization {
   /** Distinct eigenvalues of the upper half-plane, away from zero. */
   #polishAll(trusted: Seed[], others: Complex[], isNearZero: (value: Complex) => boolean): Mode[] {
     const modes: Mode[] = [];
-    [...trusted.map((seed) => seed.value), ...others].forEach((seed, j) => {
+    const { spacing, half } = this.#pulse.discrete.grid;
+    const queue = [...trusted.map((seed) => seed.value), ...others];
+    for (const [j, seed] of queue.entries()) {
       const scale = Math.max(this.pencil.unit, complex.abs(seed));
       const isKnown = (value: Complex, within: number) =>
         modes.some((mode) => complex.distance(mode.value, value) <= within * scale);
@@ -97,12 +107,19 @@ export class PulseLinearization {
         const message = `A localized mode near ${complex.format(seed)} on a coarse grid could not be confirmed, and is left out.`;
         this.warnings.push({ code: 'UNCONFIRMED', message });
       }
-      if (!polished || isNearZero(polished.value)) return;
+      if (!polished || isNearZero(polished.value)) continue;
       const mode = polished.value.im < 0 ? conjugateMode(polished) : polished;
       // Two trusted seeds that both lie on one eigenvalue make it a double one.
       const isCopy = j < trusted.length && complex.distance(seed, mode.value) <= 1e-4 * scale;
-      if (isCopy || !isKnown(mode.value, 1e-8)) modes.push(mode);
-    });
+      if (!isCopy && isKnown(mode.value, 1e-8)) continue;
+      modes.push(mode);
+      // The coarse grid blurs eigenvalues with slow tails, and may have merged others with this one.
+      if (
+        decayRate(this.pencil, mode.value) * spacing * half < 4 * TRUSTED &&
+        queue.length < 2 * MAX_SEEDS
+      )
+        queue.push(...this.tails.neighbours(mode.value));
+    }
     return modes;
   }
 
@@ -119,24 +136,45 @@ export class PulseLinearization {
     const { unit } = this.pencil;
     this.warnings.length = 0;
     const rough = roughSeeds(this.#pulse, this.pencil);
-    const small = rough.filter(({ value, foldings }) => foldings > TRUSTED && complex.abs(value) < 5e-3 * unit);
+    const small = rough.filter(
+      ({ value, foldings }) => foldings > TRUSTED && complex.abs(value) < 5e-3 * unit,
+    );
     const count = small.length + small.filter(({ value }) => value.im > 0).length;
     const central = modesNearZero(this.#pulse, count, unit);
-    const isNearZero = (value: Complex) => central.some((mode) => complex.distance(mode.value, value) < 1e-4 * unit);
+    const isNearZero = (value: Complex) =>
+      central.some((mode) => complex.distance(mode.value, value) < 1e-4 * unit);
     const rest = rough.filter((seed) => !small.includes(seed));
-    const trusted = rest.filter((seed) => seed.foldings > TRUSTED).sort((a, b) => b.value.re - a.value.re);
+    const trusted = rest
+      .filter((seed) => seed.foldings > TRUSTED)
+      .sort((a, b) => b.value.re - a.value.re);
     if (trusted.splice(MAX_SEEDS).length > 0)
-      this.warnings.push({ code: 'INCOMPLETE', message: `Only the ${MAX_SEEDS} rightmost seeds were tried.` });
-    const doubtful = rest.filter((seed) => seed.foldings <= TRUSTED).slice(0, thorough ? DOUBTFUL_SEEDS : 2);
+      this.warnings.push({
+        code: 'INCOMPLETE',
+        message: `Only the ${MAX_SEEDS} rightmost seeds were tried.`,
+      });
+    const doubtful = rest
+      .filter((seed) => seed.foldings <= TRUSTED)
+      .slice(0, thorough ? DOUBTFUL_SEEDS : 2);
     const isNew = (value: Complex) =>
-      !isNearZero(value) && trusted.every((seed) => complex.distance(seed.value, value) > 1e-4 * unit);
-    const others = [...guesses.filter(isNew), ...doubtful.map((seed) => seed.value), ...this.#edgeSeeds()];
+      !isNearZero(value) &&
+      trusted.every((seed) => complex.distance(seed.value, value) > 1e-4 * unit);
+    const others = [
+      ...guesses.filter(isNew),
+      ...doubtful.map((seed) => seed.value),
+      ...this.#edgeSeeds(),
+    ];
     const found = this.#polishAll(trusted, others, isNearZero).flatMap((coarse) => {
       const mode = thorough ? this.#verified(coarse) : coarse;
       const isReal = Math.abs(mode.value.im) <= 1e-9 * Math.max(unit, complex.abs(mode.value));
       const residual = modeResidual(mode);
-      const copies = isReal ? [{ ...mode, value: complex.of(mode.value.re) }] : [mode, conjugateMode(mode)];
-      return copies.map((copy) => ({ value: copy.value, residual, eigenfunction: () => modeFunction(copy) }));
+      const copies = isReal
+        ? [{ ...mode, value: complex.of(mode.value.re) }]
+        : [mode, conjugateMode(mode)];
+      return copies.map((copy) => ({
+        value: copy.value,
+        residual,
+        eigenfunction: () => modeFunction(copy),
+      }));
     });
     return [...central, ...found].sort((a, b) => complex.compare(b.value, a.value));
   }
@@ -157,7 +195,10 @@ export class PulseLinearization {
 export const SPECTRUM_OPTIONS = { ...PULSE_OPTIONS, seeds: listOf(complexNumber) };
 
 /** Solves for a pulse, and finds its discrete eigenvalues right up to the continuous spectrum. */
-export function pulseSpectrum(problem: PulseProblem, options: PulseSpectrumOptions): PulseSpectrumResult {
+export function pulseSpectrum(
+  problem: PulseProblem,
+  options: PulseSpectrumOptions,
+): PulseSpectrumResult {
   const settings = readOptions('pulseSpectrum', options, SPECTRUM_OPTIONS);
   const pulse = findPulse(readPulseEquations(problem), settings);
   const linearization = new PulseLinearization(pulse);

@@ -36,20 +36,28 @@ function readShapes({ scope, unknowns }: PulseEquations, start: unknown): Shape[
   if (list.length !== unknowns.length)
     throw invalidArgument('start', `a guess for each unknown (${unknowns.join(', ')})`, start);
   return list.map((entry) => {
-    if (typeof entry === 'function' && 'pieces' in entry) return extended(entry as ChebyshevFunction);
-    const evaluate = evaluatorOf(scope.bind(scope.expressionOf(readParameter(entry, 'start'), 'start')));
+    if (typeof entry === 'function' && 'pieces' in entry)
+      return extended(entry as ChebyshevFunction);
+    const evaluate = evaluatorOf(
+      scope.bind(scope.expressionOf(readParameter(entry, 'start'), 'start')),
+    );
     return (x) => evaluate(x, complex.of(0));
   });
 }
 
 function firstGrid(shapes: Shape[]): SincGrid {
   const distances = range(640).map((j) => 2 ** (j / 8 - 40));
-  const sizes = distances.map((x) => largest(shapes.flatMap((f) => [f(x), f(-x)].map((z) => complex.abs(z) || 0))));
+  const sizes = distances.map((x) =>
+    largest(shapes.flatMap((f) => [f(x), f(-x)].map((z) => complex.abs(z) || 0))),
+  );
   const peak = largest(sizes);
   const extent = (share: number) => largest(distances.filter((_, j) => sizes[j] > share * peak));
   const reach = Math.max(extent(1e-7), 9 * extent(0.3));
   if (peak > 0 && peak < Infinity && reach < 1e11) return { spacing: reach / 64, half: 64 };
-  throw new ResolventError('INVALID_ARGUMENT', 'start must be finite, not zero, and decay at both ends.');
+  throw new ResolventError(
+    'INVALID_ARGUMENT',
+    'start must be finite, not zero, and decay at both ends.',
+  );
 }
 
 function sample(equations: PulseEquations, shapes: Shape[], grid: SincGrid): Pulse {
@@ -58,8 +66,13 @@ function sample(equations: PulseEquations, shapes: Shape[], grid: SincGrid): Pul
   const values = shapes.flatMap((f) => {
     const samples = sincNodes(grid).map(f);
     if (!samples.every((z) => complex.isFinite(z) && (isComplex || z.im === 0)))
-      throw new ResolventError('INVALID_ARGUMENT', 'start must be finite, and real unless problem.complex is true.');
-    return isComplex ? [...samples.map(complex.re), ...samples.map(complex.im)] : samples.map(complex.re);
+      throw new ResolventError(
+        'INVALID_ARGUMENT',
+        'start must be finite, and real unless problem.complex is true.',
+      );
+    return isComplex
+      ? [...samples.map(complex.re), ...samples.map(complex.im)]
+      : samples.map(complex.re);
   });
   const parameter = scope.values.get(free ?? '')?.re ?? 0;
   return { discrete, state: Float64Array.from([...values, ...symmetries.map(() => 0), parameter]) };
@@ -70,7 +83,10 @@ export function fitFrame({ discrete, state }: Pulse): Float64Array {
   const rate = discrete.rate(state);
   const generators = discrete.equations.conservative ? [] : discrete.generators(state);
   if (generators.length === 0 || !Number.isFinite(maxAbs(rate))) return rate;
-  const { x } = leastSquares(Matrix.joinColumns(generators.map((g) => Matrix.fromVector(g))), Matrix.fromVector(rate));
+  const { x } = leastSquares(
+    Matrix.joinColumns(generators.map((g) => Matrix.fromVector(g))),
+    Matrix.fromVector(rate),
+  );
   generators.forEach((generator, s) => {
     state[discrete.size + s] -= x.data[s];
     axpy(-x.data[s], generator, rate);
@@ -84,7 +100,10 @@ export function sampleStart(equations: PulseEquations, start: unknown): Pulse {
   for (let round = 0; round < 4; round++) {
     const { grid } = pulse.discrete;
     if (sincDefects(pulse.discrete.profile(pulse.state)).ripple < 1e-5) break;
-    pulse = sample(equations, shapes, { spacing: grid.spacing / 1.5, half: Math.ceil(1.5 * grid.half) });
+    pulse = sample(equations, shapes, {
+      spacing: grid.spacing / 1.5,
+      half: Math.ceil(1.5 * grid.half),
+    });
   }
   fitFrame(pulse);
   return pulse;
@@ -101,7 +120,11 @@ export function evolve(start: Pulse, duration: number): Pulse {
     const { discrete, state } = pulse;
     const linear = discrete.linearization(state.slice().fill(0, 0, discrete.size));
     const stiffness = combine([1, -1], [discrete.linearization(state), linear]).norm1();
-    const step = Math.min(0.4 / stiffness, duration / 10 / STEPS_PER_STAGE, (duration - time) / STEPS_PER_STAGE);
+    const step = Math.min(
+      0.4 / stiffness,
+      duration / 10 / STEPS_PER_STAGE,
+      (duration - time) / STEPS_PER_STAGE,
+    );
     const implicit = new DenseLU(combine([1 / step, -1], [Matrix.identity(discrete.size), linear]));
     for (let j = 0; j < STEPS_PER_STAGE; j++, time += step)
       axpy(1, implicit.applyInverse(Matrix.fromVector(fitFrame(pulse))).data, state);
@@ -113,7 +136,8 @@ export function evolve(start: Pulse, duration: number): Pulse {
       );
     }
     const grid = betterSincGrid(discrete.grid, sincDefects(discrete.profile(state)), 1e-4);
-    if (grid && grid.half * grid.spacing < 20 * start.discrete.nodes[2 * start.discrete.grid.half]) pulse = onGrid(pulse, grid);
+    if (grid && grid.half * grid.spacing < 20 * start.discrete.nodes[2 * start.discrete.grid.half])
+      pulse = onGrid(pulse, grid);
   }
   return pulse;
 }
