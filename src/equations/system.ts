@@ -102,6 +102,9 @@ export function returnedVector(value: unknown, size: number, name: string): Floa
   return Float64Array.from(value as ArrayLike<number>);
 }
 
+/** A free parameter on which nothing depends, for solving by a method that expects one more. */
+export const NO_PARAMETER = '';
+
 /** `values`, with those named in `free` read from `z`, starting at `offset`. */
 export function withFree(
   values: ParameterValues,
@@ -110,7 +113,7 @@ export function withFree(
   offset: number,
 ): ParameterValues {
   const result = { ...values };
-  free.forEach((name, j) => (result[name] = z[offset + j]));
+  free.forEach((name, j) => name === NO_PARAMETER || (result[name] = z[offset + j]));
   return result;
 }
 

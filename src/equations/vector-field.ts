@@ -179,9 +179,10 @@ export class FunctionField implements VectorField {
   }
 
   linearize(z: Float64Array, into: Float64Array = new Float64Array(this.size * (this.width + 1))) {
-    const { inState, inParameters } = this.jacobian(z);
-    into.set(inState.toDense().data, this.size);
-    into.set(inParameters.data, this.size * (this.size + 1));
+    const known = this.#inState?.(z).toDense();
+    if (known) into.set(known.data, this.size);
+    const from = known?.cols ?? 0;
+    into.set(this.#differences(z, from, this.width).data, this.size * (from + 1));
     return this.value(z, into);
   }
 

@@ -1,0 +1,19 @@
+import { axpy } from '../core/arrays.js';
+import { Matrix } from '../core/matrix.js';
+
+export const asColumn = (vector: Float64Array) => new Matrix(vector.length, 1, 'real', vector);
+
+/** Σ weight·vector, as long as the longest vector. */
+export function mix(...terms: [number, ArrayLike<number>][]): Float64Array {
+  let length = 0;
+  for (const term of terms) length = Math.max(length, term[1].length);
+  const total = new Float64Array(length);
+  for (const term of terms) axpy(term[0], term[1], total);
+  return total;
+}
+
+export function concatenate(...parts: ArrayLike<number>[]): Float64Array {
+  const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
+  return all;
+}
