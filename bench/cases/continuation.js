@@ -11,7 +11,7 @@ const hopf = () => continueEquilibrium(ROSSLER, { ...BRANCH, start: [0, -0.5, 0.
 
 /** The step takes 100 cycles past the first period doubling, about as far as the peer's. */
 function cycles(from, intervals) {
-  const steps = { step: 0.0046, maxStep: 0.0046, maxPoints: 100 };
+  const steps = { step: 0.0053, maxStep: 0.0053, maxPoints: 100 };
   const { points, special } = continueCycle(ROSSLER, {
     ...BRANCH,
     ...steps,

@@ -100,6 +100,14 @@ function frameOf(flow: Float64Array): Float64Array {
   return frame;
 }
 
+interface Group {
+  transfer: Float64Array;
+  end: number;
+  span: number;
+  /** The length of the interval of the mesh in which it ends, if that is stiff. */
+  stiffWidth: number;
+}
+
 /** The transfer matrices of groups of steps, with the time at which each group ends. */
 function transfers(mesh: Mesh, at: (t: number) => Float64Array) {
   const { size: n, breaks } = mesh;
@@ -110,7 +118,7 @@ function transfers(mesh: Mesh, at: (t: number) => Float64Array) {
   const affordable = Math.min(20_000, BUDGET / ((DEGREE * n) ** 3 / 2));
   const reach = Math.max(REACH, sum(spans) / affordable);
   const advance = stepper(at, n);
-  const groups: { transfer: Float64Array; end: number; span: number }[] = [];
+  const groups: Group[] = [];
   let steps = 0;
   spans.forEach((span, i) => {
     const count = Math.max(1, Math.ceil(span / reach));
@@ -119,11 +127,13 @@ function transfers(mesh: Mesh, at: (t: number) => Float64Array) {
       const transfer = advance(breaks[i] + k * step, step);
       const end = breaks[i] + (k + 1) * step;
       const open = groups.at(-1);
+      const stiffWidth = span > GROUP ? step * count : 0;
       if (!open || open.span + span / count > GROUP)
-        groups.push({ transfer, end, span: span / count });
+        groups.push({ transfer, end, span: span / count, stiffWidth });
       else {
         open.transfer = squareProduct(transfer, open.transfer, n);
         open.end = end;
+        open.stiffWidth = stiffWidth;
         open.span += span / count;
       }
     }
@@ -136,7 +146,14 @@ export function floquet(cycle: Cycle): Floquet {
   const n = cycle.field.size;
   const at = linearization(cycle);
   const { groups, floor } = transfers(cycle.mesh, at);
-  const frames = groups.map(({ end }) => frameOf(at(end).subarray(0, n)));
+  // Stiffness magnifies the error of the cycle in f, but not in the slope of its polynomial.
+  const chord = (t: number, reach: number) => {
+    const [ahead, behind] = [t + reach, t - reach].map((s) => valueAt(cycle.mesh, cycle.values, s));
+    return ahead.map((value, c) => (value - behind[c]) / cycle.scales[c]);
+  };
+  const frames = groups.map(({ end, stiffWidth }) =>
+    frameOf(stiffWidth ? chord(end, 1e-4 * stiffWidth) : at(end).subarray(0, n)),
+  );
   let [logarithm, sign] = [0, 1];
   const across = groups.map(({ transfer }, k) => {
     const before = frames[(k + groups.length - 1) % groups.length];
