@@ -57,7 +57,8 @@ async function load(value: unknown, method = 'f'): Promise<unknown> {
   const record = Object.fromEntries(loaded);
   if (isPlainRecord(record.parameters)) record.parameters = withProfiles(record.parameters);
   const { module, export: name, ...fields } = record;
-  if (!isModulePath(module)) return record;
+  // A timestepper's reader imports its own module.
+  if (!isModulePath(module) || (method === 'step' && name === undefined)) return record;
   return overridden(await exportOf(module, name), fields, method);
 }
 

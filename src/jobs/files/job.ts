@@ -50,10 +50,13 @@ export const pieceCount = (job: Job): number =>
 
 export const taskCount = (job: Job): number => pointCount(job.axes) * pieceCount(job);
 
-function readProblem(given: unknown, { inputs, simulator }: Solver): unknown {
+function readProblem(given: unknown, { inputs }: Solver): unknown {
+  if (inputs.length === 0) {
+    if (given === undefined) return {};
+    throw invalidArgument('problem', 'left out, since this solver takes only options', given);
+  }
   const problem = required(given ?? undefined, 'problem', 'the problem that the solver takes');
   if (isModulePath(problem)) return { module: problem };
-  if (simulator && !isRecord(problem)) return { command: problem };
   if (inputs.length < 2) return problem;
   const fields = readFields(
     'problem',

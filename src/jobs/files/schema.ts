@@ -90,6 +90,7 @@ export function jobSchema(): object {
     }),
     slurm: closed(SLURM),
   };
+  const withInputs = solverNames().filter((name) => solverNamed(name).inputs.length > 0);
   const severalInputs = solverNames()
     .map(solverNamed)
     .filter(({ inputs }) => inputs.length > 1)
@@ -100,8 +101,8 @@ export function jobSchema(): object {
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'A job for resolvent',
-    ...closed(fields, ['solver', 'problem']),
-    allOf: severalInputs,
+    ...closed(fields, ['solver']),
+    allOf: [{ if: { properties: { solver: { enum: withInputs } } }, then: { required: ['problem'] } }, ...severalInputs],
     definitions: DEFINITIONS,
   };
 }
