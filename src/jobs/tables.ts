@@ -89,7 +89,11 @@ export function listRows(result: Result): Row[] | undefined {
   if (has('points')) return listAt(result, 'points').map(pointRow);
   if (has('values')) return valueRows(result, listAt(result, 'values'));
   const key = LISTS.find(has);
-  return key ? valueRows({}, listAt(result, key), (entry) => cellsOf(key, entry)) : undefined;
+  if (key) return valueRows({}, listAt(result, key), (entry) => cellsOf(key, entry));
+  const records = Object.keys(result).find(
+    (name) => !/^(warnings|turningPoints)$/.test(name) && isRecord(listAt(result, name)[0]),
+  );
+  return records ? listAt(result, records).map(pointRow) : undefined;
 }
 
 /** The points of interest along a branch. */

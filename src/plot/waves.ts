@@ -69,6 +69,11 @@ export function plotBands(result: FloquetSpectra, options?: BandOptions): string
   const all = levels.flat();
   if (largest(all.map((x) => -x)) > largest(all)) for (const list of levels) list.reverse();
   const order = range(levels.length).sort((a, b) => exponents[a] - exponents[b]);
+  // Bands come from a grid over one zone, whose right end stands for the left one too.
+  if (hasList(result, 'bands') && order.length > 2) {
+    order.unshift(exponents.push(2 * exponents[order[0]] - exponents[order[1]]) - 1);
+    levels.push(levels[order[order.length - 1]]);
+  }
   const curves = range(Math.min(count, largest(levels.map((list) => list.length)))).map((band) =>
     order.map((j): Point => [exponents[j], levels[j][band] ?? NaN]),
   );

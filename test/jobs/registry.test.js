@@ -11,12 +11,14 @@ import { ROOT } from '../support.js';
 /** Exported functions that are no solvers. Every other one belongs in src/jobs/solvers.ts. */
 const NOT_SOLVERS = [
   // Classes, settings and files.
-  'ConvergenceError ParseError ResolventError Matrix SparseMatrix',
+  'ConvergenceError ParseError SimulatorError ResolventError Matrix SparseMatrix',
   'getThreads setThreads info readMatrix writeMatrix',
   // Arithmetic, which costs less than the copy to a thread.
   'add subtract multiply scale kron fft ifft reorderQZ reorderSchur',
   // These return functions, iterators or native handles, which stay on their thread.
-  'lu cholesky bandedLU bvpSolver chebyshev formula evansFunction sampledProfile',
+  'lu cholesky bandedLU bvpSolver chebyshev formula evansFunction sampledProfile orbitFunction',
+  // This only writes a problem.
+  'ginzburgLandau',
 ].flatMap((line) => line.split(' '));
 
 test('every exported solver is registered, and has a promise form', () => {

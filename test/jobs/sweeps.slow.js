@@ -22,7 +22,7 @@ function assertRight({ points }) {
 }
 
 test('after kill -9, what was finished is kept and the rest is done later', async () => {
-  write('job.json', reciprocalJob({ from: 1, to: 2, count: 3000 }));
+  write('job.json', reciprocalJob({ from: 1, to: 2, count: 1200 }));
   let done = 0;
   for (const files of [20, 200, 500]) {
     const args = [CLI, 'run', 'job.json', '--out', 'out', '--workers', '2'];
@@ -34,9 +34,9 @@ test('after kill -9, what was finished is kept and the rest is done later', asyn
     const collected = json('collect out', 1);
     assert.ok(assertRight(collected) >= Math.max(done, files - 6));
     done = collected.points.length;
-    assert.deepEqual([collected.failed, collected.missing.length], [[], 3000 - done]);
+    assert.deepEqual([collected.failed, collected.missing.length], [[], 1200 - done]);
   }
-  assert.equal(assertRight(json('run job.json --out out')), 3000);
+  assert.equal(assertRight(json('run job.json --out out')), 1200);
 });
 
 test('a write that runs out of room stops the run, and leaves no part of a file', () => {

@@ -49,7 +49,7 @@ test('a function is drawn alike from itself and from its JSON, with a dashed ima
 });
 
 test('the lowest band of a free particle is μ², and an unstable spectrum is told apart', () => {
-  const free = hill({ period: 'pi', equations: ["-u'' = lambda*u"] }, { exponents: 9 });
+  const free = hill({ period: 'pi', equations: ["-u'' = lambda*u"] }, { exponents: 8 });
   const [band] = marksOf(plots.plot(free, VIEW)).lines;
   assert.equal(band.points.length, 9);
   for (const { re, im } of band.points) assertClose(im, re * re, 1e-3);
