@@ -10,10 +10,10 @@ export function duration(seconds: number): string {
 }
 
 export function tallyPrinter(): (tally: Tally) => void {
-  const start = performance.now();
-  let shown = 0;
+  let [start, shown] = [0, 0];
   return ({ done, failed, total, progress }) => {
     if (progress) return showProgress(progress);
+    if (done === 0) start = performance.now();
     const elapsed = performance.now() - start;
     const { isTTY } = process.stderr;
     const pause = isTTY ? TERMINAL_MS : Math.min(LAST_LOG_MS, Math.max(FIRST_LOG_MS, shown));

@@ -56,3 +56,7 @@ export const exceptionalPoint = solver('exceptionalPoint');
 export const inverseEig = solver('inverseEig');
 export const jordanChain = solver('jordanChain', 'A');
 export const nearestDefective = solver('nearestDefective', 'A');
+
+export const laplaceBeltramiEig = solver('laplaceBeltramiEig');
+export const levelSpacings = solver('levelSpacings', 'values');
+export const continueSubspace = solver('continueSubspace');

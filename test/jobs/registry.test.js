@@ -17,6 +17,7 @@ const NOT_SOLVERS = [
   'add subtract multiply scale kron fft ifft reorderQZ reorderSchur',
   // These return functions, iterators or native handles, which stay on their thread.
   'lu cholesky bandedLU bvpSolver chebyshev formula evansFunction sampledProfile orbitFunction',
+  'laplaceBeltramiFunctions',
   // This only writes a problem.
   'ginzburgLandau',
 ].flatMap((line) => line.split(' '));

@@ -96,6 +96,7 @@ export async function runTasks(
     // A lone task shows its mistakes as it starts, and without a store it leaves nothing behind.
     if (count > 0 && (store || taskCount(job) > 1)) await check(jobFile, lanes[0]);
     store?.create();
+    onTally(tally);
     await Promise.all(lanes.map(drain));
   } finally {
     next = tasks.length;
