@@ -60,3 +60,9 @@ export const nearestDefective = solver('nearestDefective', 'A');
 export const laplaceBeltramiEig = solver('laplaceBeltramiEig');
 export const levelSpacings = solver('levelSpacings', 'values');
 export const continueSubspace = solver('continueSubspace');
+
+export const criticalReynolds = solver('criticalReynolds');
+export const neutralCurve = solver('neutralCurve');
+export const orrSommerfeld = solver('orrSommerfeld');
+export const channelWaves = solver('channelWaves');
+export const steadyChannelStates = solver('steadyChannelStates');
