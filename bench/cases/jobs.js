@@ -24,11 +24,15 @@ function writeJob(folder, n, count) {
 
 /** The whole command, from its start to its output, as rows of [a, index, value]. */
 function sweep(count, cores, more = []) {
-  const csv = execFileSync(process.execPath, [CLI, 'run', `${count}.json`, '--csv', '--quiet', ...more], {
-    env: { ...process.env, RESOLVENT_THREADS: String(cores) },
-    encoding: 'utf8',
-    maxBuffer: 2 ** 28,
-  });
+  const csv = execFileSync(
+    process.execPath,
+    [CLI, 'run', `${count}.json`, '--csv', '--quiet', ...more],
+    {
+      env: { ...process.env, RESOLVENT_THREADS: String(cores) },
+      encoding: 'utf8',
+      maxBuffer: 2 ** 28,
+    },
+  );
   const rows = csv.trim().split('\n').slice(1);
   return rows.map((row) => row.split(',').slice(0, 3).map(Number));
 }

@@ -66,3 +66,12 @@ export const neutralCurve = solver('neutralCurve');
 export const orrSommerfeld = solver('orrSommerfeld');
 export const channelWaves = solver('channelWaves');
 export const steadyChannelStates = solver('steadyChannelStates');
+
+export const continueCycle = solver('continueCycle');
+export const continueEquilibrium = solver('continueEquilibrium');
+export const continueBoundaryValue = solver('continueBoundaryValue');
+export const solveBoundaryValue = solver('solveBoundaryValue');
+export const bogdanovTakens = solver('bogdanovTakens');
+export const connectingOrbit = solver('connectingOrbit');
+export const continueConnectingOrbit = solver('continueConnectingOrbit');
+export const continueHomoclinic = solver('continueHomoclinic');

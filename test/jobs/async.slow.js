@@ -94,6 +94,11 @@ test('a thread that is ended while it makes native handles does not abort the pr
       const options = { region: { center: 0, radius: 1 }, signal: AbortSignal.timeout(500) };
       await nonlinearEig(process.argv[1], options).catch(({ code }) => console.log(code));
     }`;
-  const { status, stdout, stderr } = runNode(['--input-type=module', '-e', script, path('spin.mjs')]);
+  const { status, stdout, stderr } = runNode([
+    '--input-type=module',
+    '-e',
+    script,
+    path('spin.mjs'),
+  ]);
   assert.deepEqual([status, stdout], [0, 'ABORTED\n'.repeat(5)], stderr);
 });

@@ -102,7 +102,10 @@ export function jobSchema(): object {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'A job for resolvent',
     ...closed(fields, ['solver']),
-    allOf: [{ if: { properties: { solver: { enum: withInputs } } }, then: { required: ['problem'] } }, ...severalInputs],
+    allOf: [
+      { if: { properties: { solver: { enum: withInputs } } }, then: { required: ['problem'] } },
+      ...severalInputs,
+    ],
     definitions: DEFINITIONS,
   };
 }

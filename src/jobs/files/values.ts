@@ -16,7 +16,8 @@ import type { Path } from './source.js';
 const MATRIX_FILE = /\.(mtx|mm|npy|npz|csv|tsv|txt|dat)(\.gz)?$/i;
 const RESULT_FILE = /^(.*\.json)(?:#(.*))?$/i;
 /** Under these keys, text is a name or goes to another program. */
-const VERBATIM = /^(command|cwd|inputFile|outputFile|checkpoint|export|free|unknowns|variable|eigenvalue)$/;
+const VERBATIM =
+  /^(command|cwd|inputFile|outputFile|checkpoint|export|free|unknowns|variable|eigenvalue)$/;
 /** Elsewhere a bare `i` or `j` may be the name of something. */
 const POINT_KEYS = /^(sigma|near|center|at|shift)$/;
 const MATRIX_KEYS = /^([A-Z]\d*|matrix|coefficients|basis|derivative|preconditioner)$/;

@@ -1,12 +1,13 @@
 // Results of every shape, through threads and job files.
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { complex, hill } from 'resolvent';
 import * as promised from 'resolvent/async';
 import { assertAllClose, assertClose, range, warningCodes } from '../support.js';
 import { workspace } from './support.js';
 
-const { write, json } = workspace();
+const { path, write, json } = workspace();
 const MATHIEU = { period: 'pi', equations: ["-u'' + 2*cos(2*x)*u = lambda*u"] };
 
 test('a Bloch function goes on past its period, and samples stand for a profile', async () => {
@@ -27,4 +28,26 @@ test('groups of Floquet exponents add up to the whole', () => {
   split.spectra.forEach((values, j) => assertAllClose(values, whole.spectra[j], 1e-10));
   assert.equal(split.residuals.length, split.values.length);
   assert.ok(warningCodes(split).includes('NOT_REFINED'));
+});
+
+/** Its cycles are circles of radius √mu. */
+const HOPF = {
+  equations: ["x' = mu*x - y - x*(x^2 + y^2)", "y' = x + mu*y - y*(x^2 + y^2)"],
+  parameters: { mu: -0.5 },
+};
+const ALONG = { free: 'mu', range: [-0.5, 0.25] };
+
+test('a branch crosses threads, and its special point starts another', async () => {
+  const rest = await promised.continueEquilibrium(HOPF, { ...ALONG, start: [0, 0] });
+  const { points } = await promised.continueCycle(HOPF, { ...ALONG, from: rest.special[0] });
+  assertClose(Math.hypot(...points.at(-1).orbit.states.column(3)), 0.5, 1e-6);
+});
+
+test('one job starts from the result of another, and draws its branch', () => {
+  const job = (solver, options) => ({ solver, problem: HOPF, options: { ...ALONG, ...options } });
+  write('rest.json', job('continueEquilibrium', { start: [0, 0] }));
+  write('cycles.json', job('continueCycle', { from: 'branch.json#/special/0' }));
+  json('run rest.json -o branch.json --plot branch.svg');
+  assert.match(readFileSync(path('branch.svg'), 'utf8'), />H<[^]*>mu</);
+  assertClose(Math.hypot(...json('run cycles.json').points.at(-1).state), 0.5, 1e-6);
 });
