@@ -120,7 +120,7 @@ export class Space {
   }
 
   /** The coefficients of a function, with a column for each element. */
-  scatter(x: Float64Array): Matrix<'real'> {
+  scatter(x: Float64Array): Matrix {
     const local = new Matrix(PER_ELEMENT, this.#elements.length);
     this.#unknowns.forEach((unknown, i) => (local.data[i] = unknown < 0 ? 0 : x[unknown]));
     return local;
@@ -134,7 +134,7 @@ export class Space {
   }
 
   /** The value of each column of `functions` at each point. It is zero outside the mesh. */
-  sample(functions: Matrix, points: Point[]): Matrix<'real'> {
+  sample(functions: Matrix, points: Point[]): Matrix {
     const samples = new Matrix(points.length, functions.cols);
     points.forEach((point, row) =>
       this.#elements.some(({ origin, ax, ay, bx, by, determinant }, e) => {

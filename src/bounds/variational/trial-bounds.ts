@@ -1,0 +1,218 @@
+// Bounds from a space of trial functions: Ritz, Lehmann–Goerisch, variance and Temple.
+import { dot } from '../../core/arrays.js';
+import { ConvergenceError, ResolventError } from '../../core/errors.js';
+import type { Matrix } from '../../core/matrix.js';
+import {
+  COMMON_OPTIONS,
+  finiteNumber,
+  integerFrom,
+  readFields,
+  readOptions,
+  required,
+} from '../../core/options.js';
+import type { CommonOptions, Warning } from '../../core/types.js';
+import { DenseCholesky } from '../../linalg/dense/triangular.js';
+import { notPositiveDefinite } from '../../linalg/factorization.js';
+import { denseProduct } from '../../linalg/products.js';
+import { combine, scaleRowsAndColumns } from '../../linalg/sums.js';
+import type { Bracket, Guarantee } from '../guarantee.js';
+import { definitePairs, goerischPoints, lehmannPoints, lowerBoundsFrom } from './pencils.js';
+import { type TrialProblem, type TrialSpace, readTrialSpace } from './trial-space.js';
+
+export interface BoundsResult extends Guarantee {
+  /** `bounds[j]` holds eigenvalue j, counted upwards from 0. */
+  bounds: Bracket[];
+  warnings: Warning[];
+}
+
+const DEPENDENT = 'The trial functions may be dependent: orthogonalize them.';
+const SQUARE = 'the matrix (Lvᵢ, Lvⱼ), or trial functions with continuous slopes';
+
+function dependenceWarnings(gram: Matrix): Warning[] {
+  const scales = new Float64Array(gram.rows).map((_, i) => gram.block(i, i, 1, 1).data[0] ** -0.5);
+  const condition = new DenseCholesky(scaleRowsAndColumns(gram, scales, scales)).condition();
+  const message = `The trial functions are nearly dependent (condition number ${condition.toExponential(0)}), so rounding may break the bounds. Orthogonalize them.`;
+  return condition < 1e9 ? [] : [{ code: 'ILL_CONDITIONED', message }];
+}
+
+/** The Ritz values. If N is indefinite, those of each sign count outwards from 0. */
+function ritzValues({ stiffness, mass }: TrialSpace) {
+  const direct = definitePairs(stiffness, mass);
+  if (direct)
+    return { upper: Array.from(direct.values), negative: [], warnings: dependenceWarnings(mass) };
+  const inverse = definitePairs(mass, stiffness);
+  if (!inverse) throw notPositiveDefinite('The stiffness matrix, like the mass matrix,', DEPENDENT);
+  const reciprocals = Array.from(inverse.values, (kappa) => 1 / kappa).filter(Number.isFinite);
+  return {
+    upper: reciprocals.filter((value) => value > 0).reverse(),
+    negative: reciprocals.filter((value) => value < 0),
+    warnings: dependenceWarnings(stiffness),
+  };
+}
+
+/** Upper bounds. With an indefinite mass, `negative` bounds λ₋₁, λ₋₂, … from below. */
+export function ritzBounds(
+  problem: TrialProblem,
+  options?: CommonOptions,
+): BoundsResult & { negative: Bracket[] } {
+  readOptions('ritzBounds', options, COMMON_OPTIONS);
+  const space = readTrialSpace(problem);
+  const { upper, negative, warnings } = ritzValues(space);
+  return {
+    bounds: upper.map((value) => [-Infinity, value]),
+    negative: negative.map((value) => [value, 0]),
+    assumptions: space.assumptions,
+    roundingCovered: false,
+    warnings,
+  };
+}
+
+const invalidRho = (rho: number, cause: string) =>
+  new ResolventError('INVALID_SEPARATOR', `rho = ${rho} cannot serve: ${cause}.`);
+
+/** Two-sided bounds of the first `below` eigenvalues, given that the next is at least `rho`. */
+export function lehmannBounds(
+  problem: TrialProblem,
+  options: CommonOptions & { rho: number; below: number },
+): BoundsResult {
+  const schema = { ...COMMON_OPTIONS, rho: finiteNumber, below: integerFrom(1, 1e6) };
+  const settings = readOptions('lehmannBounds', options, schema);
+  const rho = required(settings.rho, 'The option rho', 'a lower bound of a higher eigenvalue');
+  const below = required(
+    settings.below,
+    'The option below',
+    'how many eigenvalues may lie below rho',
+  );
+  const space = readTrialSpace(problem);
+  const { goerisch } = space;
+  const { upper, warnings } = ritzValues(space);
+  if (upper[below] < rho) throw invalidRho(rho, `more than ${below} Ritz values lie below it`);
+  if (goerisch && rho <= 0) throw invalidRho(rho, 'it must be positive');
+  const points = goerisch
+    ? goerischPoints({ ...space, goerisch }, rho)
+    : lehmannPoints(
+        { ...space, square: required(space.square, 'problem.square', `goerisch, ${SQUARE}`) },
+        rho,
+      );
+  if (!points)
+    throw notPositiveDefinite(
+      "Lehmann's matrix",
+      `rho may be an eigenvalue, or the matrices may not belong together. ${DEPENDENT}`,
+    );
+  if (points.length < below) {
+    const message = `Only ${points.length} Ritz values lie below rho, not ${below}, so the lower bounds are weak. Add trial functions, or raise rho.`;
+    warnings.push({ code: 'WEAK_BOUNDS', message });
+  }
+  const bounds = lowerBoundsFrom(points, below, goerisch ? 0 : -Infinity).map(
+    (lower, j): Bracket => [lower, upper[j] ?? Infinity],
+  );
+  if (bounds.some(([lower, high]) => lower - high > 1e-9 * (Math.abs(rho) + Math.abs(high))))
+    throw invalidRho(
+      rho,
+      'a lower bound exceeds its upper bound, so the matrices do not belong together',
+    );
+  return {
+    bounds: bounds.map(([lower, high]) => [Math.min(lower, high), high]),
+    assumptions: [
+      ...space.assumptions,
+      `At most ${below} ${goerisch ? 'positive ' : ''}eigenvalues, and no other spectrum, lie below ${rho}.`,
+    ],
+    roundingCovered: false,
+    warnings,
+  };
+}
+
+export interface TempleResult extends Guarantee {
+  /** Holds some point of the spectrum. */
+  bounds: Bracket;
+}
+
+/** From a Rayleigh quotient and its variance. With `rho`, the bracket is Temple's and Kato's. */
+export function templeBound(problem: {
+  value: number;
+  variance: number;
+  rho?: number;
+}): TempleResult {
+  const given = readFields('problem', problem, {
+    value: finiteNumber,
+    variance: finiteNumber,
+    rho: finiteNumber,
+  });
+  const value = required(given.value, 'problem.value', 'the Rayleigh quotient');
+  const variance = required(given.variance, 'problem.variance', '‖Lv − value·v‖² / ‖v‖²');
+  const { rho } = given;
+  if (variance < 0) throw new ResolventError('INVALID_ARGUMENT', 'problem.variance is negative.');
+  const radius = Math.sqrt(variance);
+  if (rho === undefined)
+    return { bounds: [value - radius, value + radius], assumptions: [], roundingCovered: false };
+  if (rho <= value) throw invalidRho(rho, `it must exceed the Rayleigh quotient, ${value}`);
+  return {
+    bounds: [value - variance / (rho - value), value + radius < rho ? value + radius : rho],
+    assumptions: [`The eigenvalue is the highest point of the spectrum below ${rho}.`],
+    roundingCovered: false,
+  };
+}
+
+export interface VarianceResult extends TempleResult {
+  value: number;
+  variance: number;
+  /** Of the best trial function, as one column. */
+  coefficients: Matrix;
+  warnings: Warning[];
+  stats: { iterations: number };
+}
+
+/** Minimizes ‖Lv − λv‖ over v and λ from `near`, after Kleindienst and Emrich. */
+export function varianceBounds(
+  problem: TrialProblem,
+  options?: CommonOptions & { near?: number; rho?: number },
+): VarianceResult {
+  const schema = { ...COMMON_OPTIONS, near: finiteNumber, rho: finiteNumber };
+  const {
+    near,
+    rho,
+    tolerance = 1e-13,
+    maxIterations = 500,
+  } = readOptions('varianceBounds', options, schema);
+  const space = readTrialSpace(problem);
+  const { stiffness, mass } = space;
+  const square = required(space.square, 'problem.square', SQUARE);
+  const form = (a: Matrix, c: Matrix) => dot(c.data, denseProduct(a, c).data);
+  for (
+    let shift = near ?? ritzValues(space).upper[0], last = Infinity, iterations = 1;
+    ;
+    iterations++
+  ) {
+    const pairs = definitePairs(
+      combine([1, -2 * shift, shift ** 2], [square, stiffness, mass]),
+      mass,
+    );
+    if (!pairs) throw notPositiveDefinite('The mass matrix', DEPENDENT);
+    const coefficients = pairs.vectors.block(0, 0, mass.rows, 1);
+    const [value, second] = [form(stiffness, coefficients), form(square, coefficients)];
+    if (value ** 2 > second * (1 + 1e-6))
+      throw notPositiveDefinite('The variance', 'The matrices do not belong together.');
+    // The subtraction cannot resolve a variance below its own rounding.
+    const variance = Math.max(second - value ** 2, 8 * Number.EPSILON * second);
+    const isDone = Math.abs(value - shift) <= tolerance * Math.abs(value) || variance >= last;
+    [shift, last] = [value, variance];
+    if (!isDone && iterations < maxIterations) continue;
+    const temple = templeBound({ value, variance, rho });
+    const assumptions = [...space.assumptions, ...temple.assumptions];
+    const warnings = dependenceWarnings(mass);
+    const result = {
+      value,
+      variance,
+      coefficients,
+      ...temple,
+      assumptions,
+      warnings,
+      stats: { iterations },
+    };
+    if (isDone) return result;
+    throw new ConvergenceError(
+      'The variance is still falling. Its bounds hold; raise maxIterations.',
+      result,
+    );
+  }
+}

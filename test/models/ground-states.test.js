@@ -1,0 +1,135 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import {
+  bindingThreshold,
+  boundStates,
+  gapCondition,
+  gapThreshold,
+  groundState,
+} from 'resolvent/models';
+import {
+  SEEDED,
+  assertAllClose,
+  assertClose,
+  assertFails,
+  range,
+  warningCodes,
+} from '../support.js';
+
+test('the Birman–Schwinger eigenvalues of sech²', () => {
+  const { values, count, margin, angularMomenta } = boundStates({ potential: 'sech(r)^2' });
+  assertAllClose(values, [1 / 2, 0.10684804, 0.10684804, 0.10684804, 1 / 12], 1e-8);
+  assert.deepEqual([count, angularMomenta], [0, [0, 1, 1, 1, 0]]);
+  assertClose(margin, 0.5);
+});
+
+test('a threshold is undecided, and a potential just off it is not', () => {
+  for (const potential of [
+    '2*sech(r)^2',
+    '3/(1 + r^2)^2',
+    '1/(exp(r) - 1)',
+    'if(r < 1, pi^2/4, 0)',
+  ]) {
+    const result = boundStates({ potential });
+    assert.deepEqual(
+      [result.verdict, result.countRange, warningCodes(result)],
+      ['undecided', [0, 1], ['UNDECIDED']],
+    );
+    for (const [factor, count] of [
+      [1 - 1e-7, 0],
+      [1 + 1e-7, 1],
+    ])
+      assert.deepEqual(boundStates({ potential: `${factor}*${potential}` }).countRange, [
+        count,
+        count,
+      ]);
+  }
+});
+
+test('a square well of any depth and size, as a function', () => {
+  // A state of angular momentum l appears at each zero of the spherical Bessel function of order l − 1.
+  const zeros = [
+    [0.5, 1.5, 2.5].map((n) => n * Math.PI),
+    [Math.PI, 2 * Math.PI],
+    [4.493409, 7.725252],
+    [5.763459],
+    [6.987932],
+  ];
+  fc.assert(
+    fc.property(
+      fc.integer({ min: 1, max: 64 }),
+      fc.integer({ min: -12, max: 12 }),
+      (depth, power) => {
+        const a = 10 ** power;
+        const expected = zeros.reduce(
+          (total, list, l) => total + (2 * l + 1) * list.filter((z) => z * z < depth).length,
+          0,
+        );
+        const result = boundStates({ potential: (r) => (r < a ? depth / a ** 2 : 0) });
+        assert.deepEqual(result.countRange, [expected, expected]);
+      },
+    ),
+    { ...SEEDED, numRuns: 10 },
+  );
+});
+
+test('a well behind a repulsive core', () => {
+  // The solutions at zero energy are sinh(2r) in the core, and a sine whose slope vanishes at 2.
+  const problem = { potential: 'if(r < 1, -4, if(r < 2, k^2, 0))' };
+  const { value: k } = bindingThreshold(problem, { free: 'k', range: [0.5, 2] });
+  assertClose(k * Math.tan(k), 2 / Math.tanh(2), 1e-9);
+  assert.equal(boundStates({ potential: '-exp(-r)' }).count, 0);
+});
+
+test('the cubic ground state has the gap', () => {
+  const { verdict, amplitude, plus, minus } = gapCondition({ beta: 1 });
+  assert.equal(verdict, 'holds');
+  assertClose(amplitude, 4.33738767998, 1e-10);
+  const expected = [
+    5.4541897556,
+    ...range(3).fill(1.1377003823),
+    0.9703924419,
+    ...range(5).fill(0.4955961951),
+  ];
+  assertAllClose(plus.values, expected, 1e-9);
+  assertClose(minus.values[1], 0.3792334608, 1e-9);
+});
+
+test('the gap fails at β = 2/3', () => {
+  const { verdict, amplitude, plus } = gapCondition({ beta: 2 / 3 });
+  assert.deepEqual([verdict, plus.count], ['fails', 5]);
+  assertAllClose(
+    [amplitude, plus.values[4], plus.values[5]],
+    [4.1917233351, 1.171167041, 0.6215065469],
+    1e-9,
+  );
+});
+
+test('the threshold of the gap condition', () => {
+  assertClose(gapCondition({ beta: 0.9139585 }).plus.values[4], 1.00000016465, 1e-10);
+  assertClose(gapCondition({ beta: 0.91395925 }).plus.values[4], 0.99999985945, 1e-10);
+  const { value, error } = gapThreshold();
+  assertClose(value, 0.9139589046, 2e-10);
+  assert.ok(error < 1e-9);
+  assert.equal(gapCondition({ beta: value }).verdict, 'undecided');
+});
+
+test("the ground state satisfies its equation and Pohozaev's identity", () => {
+  for (const beta of [0.1, 1.3]) {
+    const { profile: phi, mass } = groundState({ beta });
+    const slope = phi.derivative();
+    assertClose(slope.derivative()(2) + slope(2), phi(2) - phi(2) ** (2 * beta + 1), 1e-8);
+    const r = phi.times(0).plus(1).antiderivative();
+    assertClose(4 * Math.PI * slope.times(r).norm() ** 2, (3 * beta * mass) / (2 - beta), 1e-9);
+  }
+});
+
+test('bad input', () => {
+  assertFails(() => boundStates({ potential: '1/r' }), 'SLOW_DECAY');
+  assertFails(() => boundStates({ potential: 'exp(-r)/r^2' }), 'SINGULAR_POTENTIAL');
+  assertFails(() => boundStates({ potential: 'sqrt(1 - r)' }), 'NOT_FINITE');
+  assertFails(() => boundStates({ potential: '1/(1 + x^2)' }), 'SLOW_DECAY');
+  assertFails(() => groundState({ beta: 2 }), 'INVALID_ARGUMENT');
+  assertFails(() => gapThreshold({ range: [1, 1.1] }), 'NO_THRESHOLD');
+});
