@@ -7,3 +7,29 @@ export type {
   BranchUpdate,
   SpecialPoint,
 } from '../linalg/arclength/types.js';
+export type { TimestepperPoint, TimestepperSpecialPoint } from './branch-curve.js';
+export {
+  type ContinueTimestepperOptions,
+  type TimestepperBranch,
+  continueTimestepper,
+  iterateTimestepper,
+} from './continuation.js';
+export type { TimeScheme, Timestepper } from './problem.js';
+export {
+  type RecursiveProjectionOptions,
+  type SteadyStateResult,
+  recursiveProjection,
+} from './recursive-projection.js';
+export { SimulatorError } from './simulator/error.js';
+export {
+  type HamiltonianEigOptions,
+  hamiltonianEig,
+  inverseArnoldi,
+} from './semi-implicit/eigenvalues.js';
+export {
+  type StokesNewtonOptions,
+  type StokesNewtonResult,
+  stokesNewton,
+} from './semi-implicit/newton.js';
+export type { InverseArnoldiOptions, InverseArnoldiResult } from './semi-implicit/shift-invert.js';
+export type { SemiImplicitStepper } from './semi-implicit/stepper.js';

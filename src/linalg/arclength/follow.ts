@@ -88,7 +88,7 @@ function* plant<Point, Special, C>(
   from: CurveStart<C>,
   settings: BranchSettings,
 ): Steps<Growth<Point, Special, C>> {
-  const start = yield* firstNode(curve, from, settings);
+  const start = yield* firstNode(curve, (yield* settled(from.refine?.())) ?? from, settings);
   const analysis = from.singular ? undefined : yield* settled(curve.analyse(start));
   const updates: BranchUpdate<Point, Special>[] = [];
   if (analysis) {

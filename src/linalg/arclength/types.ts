@@ -146,6 +146,8 @@ export interface Curve<Point, Special, Context = undefined> {
   signature?(node: CurveNode<Context>): ArrayLike<number>;
   /** Ends this side of the branch at a new point, given the special points just before it. */
   stop?(point: Point, node: CurveNode<Context>, special: Special[]): BranchEnd | undefined;
+  /** Overrides the setting of this name, for a curve that measures its own accuracy. */
+  eventTolerance?(context: Context): number;
   /** Rebuilds an object that a checkpoint stored by its `toJSON`. */
   revive?(json: unknown): unknown;
 }
@@ -160,4 +162,6 @@ export interface CurveStart<Context = undefined> {
    * analysed nor listed, and the first step leaves along `tangent`.
    */
   singular?: boolean;
+  /** Costly work that improves the start, and that a run resumed from a checkpoint skips. */
+  refine?(): Eventually<CurveStart<Context>>;
 }

@@ -111,7 +111,8 @@ export class Walker<Point, Special, C> {
     front: Front<Point, C>,
     isRetry: boolean,
   ): Steps<Omit<Advance<Point, Special, C>, 'rejected'> | Failure> {
-    const [curve, targets, tolerance] = [this.#curve, this.#targets, this.#tolerance];
+    const [curve, targets] = [this.#curve, this.#targets];
+    const tolerance = curve.eventTolerance?.(front.node.context) ?? this.#tolerance;
     const segment = new Segment(curve, front.node, tolerance);
     // The direction at a singular start is only a guess.
     const maxTurn = front.analysis ? 2.5 * this.#turn : 1.5;

@@ -1,0 +1,42 @@
+// Runs a method, with the safeguards that all of them share.
+import { oneOf } from '../../core/options.js';
+import { accelerate } from './anderson.js';
+import { newtonGmres } from './newton-gmres.js';
+import { projectRecursively } from './projection.js';
+import type { Search } from './search.js';
+
+const METHODS = { rpm: projectRecursively, anderson: accelerate, 'newton-gmres': newtonGmres };
+export type SteadyStateMethod = keyof typeof METHODS;
+export const steadyStateMethod = oneOf<SteadyStateMethod>('rpm', 'anderson', 'newton-gmres');
+
+/** Whether the residual is small enough, or has stopped falling within reach of the noise. */
+export async function converge(search: Search, method: SteadyStateMethod): Promise<boolean> {
+  await METHODS[method](search);
+  if (method === 'anderson' && !search.isOver) {
+    search.current = search.best;
+    await projectRecursively(search);
+  }
+  const { equation, best } = search;
+  const hasStalled = !search.isSpent && best.norm <= 20 * equation.noiseFloor(best);
+  if (search.isSolved) return true;
+  if (!hasStalled && !equation.isSolved(best)) return false;
+  search.current = best;
+  return true;
+}
+
+/** Where the residual has a local minimum that is not zero, the simulation itself leads out of it. */
+export async function convergeFromAfar(
+  search: Search,
+  method: SteadyStateMethod,
+): Promise<boolean> {
+  for (let steps = 10; !(await converge(search, method)); steps *= 2) {
+    for (let step = 0; step < steps && !search.isSolved; step++) {
+      const next = search.isSpent ? undefined : await search.equation.attempt(search.current.image);
+      if (!next || next.norm > 1e8 * search.best.norm) return false;
+      search.moveTo(next);
+    }
+    search.model.space.dimension = 0;
+    search.best = search.current;
+  }
+  return true;
+}

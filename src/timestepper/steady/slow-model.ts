@@ -1,0 +1,108 @@
+// The model F′ ≈ W·Zᵀ, for a basis Z of the slow modes and its image W. Its Newton step is
+// Newton's method within the basis and plain time stepping outside it.
+import { axpy, dot, norm2 } from '../../core/arrays.js';
+import { Matrix } from '../../core/matrix.js';
+import { leastSquares } from '../../linalg/dense/orthogonal.js';
+import { DenseLU } from '../../linalg/dense/triangular.js';
+import { addProduct, denseProduct } from '../../linalg/products.js';
+import { combine } from '../../linalg/sums.js';
+import { mix } from '../differences.js';
+import { type AsyncOperator, type Subspace, asColumn } from '../subspace.js';
+import type { Border } from './equation.js';
+
+/** Time stepping damps a mode with a smaller multiplier well enough. */
+const SLOW = 0.5;
+
+/** A symmetry or a conserved quantity makes `a` singular, and the step must not run along it. */
+function solveSmall(a: Matrix, b: Matrix): Matrix {
+  if (a.rows === 0) return b;
+  const factor = new DenseLU(a);
+  if (factor.condition() < 1e8) return factor.applyInverse(b);
+  return leastSquares(a, b, { tolerance: 1e-8 }).x;
+}
+
+export class SlowModel {
+  readonly space: Subspace;
+  readonly maxBasis: number;
+  border: Border | undefined;
+  largestBasis = 0;
+
+  constructor(space: Subspace, maxBasis = space.size > 2e5 ? 30 : 100, border?: Border) {
+    this.space = space;
+    this.maxBasis = Math.max(maxBasis, space.dimension);
+    this.border = border;
+  }
+
+  /** The step that removes the residual `r` in the model, and has row·step = `offset`. */
+  solve(r: Float64Array, offset = 0): Float64Array {
+    const { basis, images, projected, dimension: m, size: n } = this.space;
+    const reduced = (v: Float64Array) => denseProduct(basis, asColumn(v), 'C');
+    const extra = this.border ? 1 : 0;
+    const [a, b] = [new Matrix(m + extra, m + extra), new Matrix(m + extra, 1)];
+    a.setBlock(0, 0, combine([1, -1], [Matrix.identity(m), projected]));
+    b.setBlock(0, 0, reduced(r));
+    const step = new Float64Array(n + extra);
+    step.set(r);
+    let unit = 1;
+    if (this.border) {
+      const { row, column } = this.border;
+      const bottom = denseProduct(asColumn(row.subarray(0, n)), images, 'C').data;
+      // The parameter and the constraint are scaled so that the size of a pivot means something.
+      unit = 1 / (norm2(column) || Math.abs(row[n]) / norm2(row.subarray(0, n)) || 1);
+      if (!(unit > 0)) unit = 1;
+      const last = Float64Array.of(...bottom, unit * (row[n] + dot(column, row)));
+      const weight = 1 / (norm2(last) || 1);
+      a.setBlock(0, m, combine([-unit], [reduced(column)]));
+      last.forEach((entry, j) => a.set(m, j, weight * entry));
+      b.data[m] = weight * (offset - dot(r, row));
+    }
+    const { data } = solveSmall(a, b);
+    addProduct(asColumn(step.subarray(0, n)), 1, images, asColumn(data.subarray(0, m)));
+    if (this.border) axpy((step[n] = unit * data[m]), this.border.column, step);
+    return step;
+  }
+
+  /**
+   * The same, but first the basis takes in what the step leaves to time stepping, until the error
+   * that this causes is within `allowed(step)`. `met` says whether it got there.
+   */
+  async solveGrowing(
+    r: Float64Array,
+    offset: number,
+    apply: AsyncOperator,
+    allowed: (step: Float64Array) => number,
+  ): Promise<{ step: Float64Array; met: boolean }> {
+    const { space } = this;
+    for (;;) {
+      const step = this.solve(r, offset);
+      if (space.dimension >= Math.min(this.maxBasis, space.size)) {
+        return { step, met: space.dimension === space.size };
+      }
+      const [length] = await space.extend([asColumn(step.subarray(0, space.size))], apply);
+      this.largestBasis = Math.max(this.largestBasis, space.dimension);
+      if (length === 0) return { step, met: true };
+      const error = length * space.images.columnsView(space.dimension - 1).normFrobenius();
+      if (error <= allowed(step)) return { step: this.solve(r, offset), met: true };
+    }
+  }
+
+  /** Drops the modes that time stepping damps, but keeps `least`, and leaves room to grow. */
+  shrink(least = 0): void {
+    const room = Math.ceil(this.maxBasis / 2);
+    this.space.shrink((moduli) => {
+      const above = (level: number) => moduli.filter((modulus) => modulus > level).length;
+      return Math.max(least, above(1), Math.min(room, above(SLOW)));
+    });
+  }
+
+  /** Broyden's update: makes the model agree with a step that was taken, at no cost in calls. */
+  learn(step: Float64Array, change: Float64Array): void {
+    const { basis, images, size } = this.space;
+    const moved = step.subarray(0, size);
+    const weights = denseProduct(basis, asColumn(moved), 'C');
+    const error = asColumn(this.border ? mix(1, change, -step[size], this.border.column) : change);
+    addProduct(error, -1, images, weights);
+    const square = dot(moved, moved);
+    if (square > 0) this.space.adjustImages(error, combine([1 / square], [weights]));
+  }
+}
