@@ -39,8 +39,20 @@ export function shiftedSeries(a: AnyMatrix, weight: number, lambda: Complex): Ta
   ];
 }
 
-/** The relative residual of Σ Tⱼ·xₖ₋ⱼ = 0 for each vector xₖ of the chain. */
-export function chainResiduals(series: readonly TaylorTerm[], chain: Matrix): number[] {
+/**
+ * The relative residual of Σ Tⱼ·xₖ₋ⱼ = 0 for each vector xₖ of the chain. In a nonlinear problem
+ * xₖ may vanish; given a `length` in λ, it counts as at least x₀/lengthᵏ.
+ */
+export function chainResiduals(
+  series: readonly TaylorTerm[],
+  chain: Matrix,
+  length = Infinity,
+): number[] {
+  const sizeOf = (k: number) =>
+    Math.max(
+      chain.columnsView(k).norm1(),
+      chain.columnsView(0).norm1() / (length || Infinity) ** k,
+    );
   return range(chain.cols).map((k) => {
     const terms = series.slice(0, k + 1);
     const images = terms.map((term, j) => times(term.matrix, chain.columnsView(k - j)));
@@ -48,7 +60,7 @@ export function chainResiduals(series: readonly TaylorTerm[], chain: Matrix): nu
       images.map(() => 1),
       images,
     ).norm1();
-    const size = sum(terms.map((term, j) => term.weight * chain.columnsView(k - j).norm1()));
+    const size = sum(terms.map((term, j) => term.weight * sizeOf(k - j)));
     return error === 0 ? 0 : error / size;
   });
 }

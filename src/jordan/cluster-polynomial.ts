@@ -77,7 +77,8 @@ function smallFactor(series: readonly Complex[], slopes: Complex[][], d: number)
 
 /**
  * The center and invariants of the d zeros nearest `lambda`, from the series about that point and
- * its slope in each coordinate. Nothing if the series shows no such zeros.
+ * its slope in each coordinate. The last slope is a generic one, which gives the bounds. Nothing
+ * is returned if the series shows no such zeros.
  */
 export function clusterOfSeries(
   series: readonly Complex[],
@@ -94,17 +95,25 @@ export function clusterOfSeries(
     drift: complex.div(change[d - 1], -d),
     change: shiftPolynomial(change, offset),
   }));
-  const column = (entries: Complex[]) => Matrix.fromVector(entries).over('complex');
-  const invariant = (k: number): Linearized => ({
-    value: complex.neg(shifted[k]),
-    gradient: column(
+  const linearized = (value: Complex, entries: Complex[], isBounded: boolean): Linearized => ({
+    value,
+    gradient: Matrix.fromVector(entries.slice(0, -1)).over('complex'),
+    bound: isBounded ? complex.abs(entries[entries.length - 1]) : 0,
+  });
+  const invariant = (k: number) =>
+    linearized(
+      complex.neg(shifted[k]),
       moves.map(({ drift, change }) =>
         complex.sub(complex.mul(-(k + 1), complex.mul(shifted[k + 1], drift)), change[k]),
       ),
-    ),
-  });
+      d > 2,
+    );
   return {
-    center: { value: complex.add(lambda, offset), gradient: column(moves.map((m) => m.drift)) },
+    center: linearized(
+      complex.add(lambda, offset),
+      moves.map((move) => move.drift),
+      true,
+    ),
     invariants: range(d - 1).map((i) => invariant(d - 2 - i)),
   };
 }

@@ -9,6 +9,8 @@ import { type Schur, reorderSchur, schur } from '../linalg/dense/schur.js';
 export interface Linearized {
   value: Complex;
   gradient: Matrix<'complex'>;
+  /** The size that the gradient would have if nothing cancelled, where a symmetry might cancel it. */
+  bound?: number;
 }
 
 /**

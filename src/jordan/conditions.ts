@@ -39,8 +39,12 @@ function equationsOf({ invariants, center }: Cluster, prescribed: Prescribed) {
 
 export function linearize(cluster: Cluster, prescribed: Prescribed): Conditions {
   const equations = equationsOf(cluster, prescribed);
-  // Both parts of one condition share a scale, so that a part that is only rounding stays small.
-  const scales = equations.map(({ source }) => 1 / (norm2(source.gradient.data) || Infinity));
+  // Both parts of one condition share a scale, and no scale is far above the natural one, so that
+  // a condition that holds by symmetry, and is only rounding, stays small.
+  const scales = equations.map(
+    ({ source }) =>
+      1 / (Math.max(norm2(source.gradient.data), 0.01 * (source.bound ?? 0)) || Infinity),
+  );
   const gradients = scaleColumns(
     Matrix.joinColumns(
       equations.map(({ source: { gradient }, part }) =>

@@ -1,6 +1,6 @@
 // A family over real coordinates: one for each real parameter, and two for each complex one.
 import * as complex from '../core/complex.js';
-import { range } from '../core/lists.js';
+import { largest, range } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import type { AnyMatrix } from '../core/sparse-matrix.js';
 import type { Complex, Scalar } from '../core/types.js';
@@ -42,6 +42,7 @@ export function asDenseFamily(family: Family): DenseFamily {
       return {
         gradient: (weights: Matrix) =>
           Matrix.fromVector(blocks.map((b) => trace(denseProduct(weights, b)))).over('complex'),
+        size: largest(blocks.map((block) => block.normFrobenius())),
         along: (step: Float64Array) => combine([...step], blocks),
       };
     };

@@ -5,7 +5,7 @@ import * as complex from '../core/complex.js';
 import { ResolventError } from '../core/errors.js';
 import { largest, range, sum } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
-import type { Random } from '../core/random.js';
+import { Random } from '../core/random.js';
 import { type AnyMatrix, SparseMatrix } from '../core/sparse-matrix.js';
 import type { Complex } from '../core/types.js';
 import { factorBordered } from '../linalg/bordered.js';
@@ -149,9 +149,15 @@ export function determinantCluster(
     .slopes(point, lambda, count - 1)
     .map((slope) => cornerSlope(slope, adjoint.vectors, vectors));
   const determinant = seriesDeterminant(corners).value;
+  const generic = slopes[0].map(({ rows }, k) =>
+    scaled(
+      largest(slopes.map((slope) => slope[k].norm1())) / rows,
+      new Random(k).matrix(rows, rows),
+    ),
+  );
   const found = clusterOfSeries(
     determinant,
-    slopes.map((slope) => seriesDeterminant(corners.slice(0, -1), slope).slope),
+    [...slopes, generic].map((slope) => seriesDeterminant(corners.slice(0, -1), slope).slope),
     lambda,
     d,
   );
@@ -177,7 +183,7 @@ export function determinantCluster(
     invariants,
     value: lambda,
     defect: Math.min(
-      largest(chainResiduals(series, chain)),
+      largest(chainResiduals(series, chain, Math.max(separation, complex.abs(lambda)))),
       (singular.at(-2) ?? Infinity) / weight,
     ),
     valueScale: weight / (series[1].weight || 1),

@@ -19,6 +19,8 @@ export type DenseFamily = (point: Float64Array) => {
 };
 
 export interface BlockSlopes {
+  /** The largest norm of a slope of the block. Free entries have no symmetry, and need none. */
+  size?: number;
   /** The gradient of tr(weights·block). */
   gradient(weights: Matrix): Matrix<'complex'>;
   /** The change of the block over a step. */
@@ -88,8 +90,16 @@ export function versalCluster(
       complex.abs(q.value) && complex.abs(q.value) / denseProduct(q.weights, left).normFrobenius(),
   );
   return {
-    center: { value, gradient: slopes.gradient(scaled(1 / d, Matrix.identity(d))) },
-    invariants: invariants.map((q) => ({ value: q.value, gradient: slopes.gradient(q.weights) })),
+    center: {
+      value,
+      gradient: slopes.gradient(scaled(1 / d, Matrix.identity(d))),
+      bound: slopes.size,
+    },
+    invariants: invariants.map((q) => ({
+      value: q.value,
+      gradient: slopes.gradient(q.weights),
+      bound: d > 2 ? q.weights.normFrobenius() * (slopes.size ?? 0) : 0,
+    })),
     value,
     defect: largest(distances) / (weight || 1),
     valueScale: (weight || 1) * left.normFrobenius(),

@@ -162,6 +162,39 @@ for (const method of ['versal', 'determinant']) {
     assertAllClose([parameters.k, parameters.m], [9e9, 6e-6], 1e-11, 0);
   });
 
+  test(`${method}: symmetry lets one parameter merge three eigenvalues`, () => {
+    const { Q } = qr(new Random(3).matrix(5, 5));
+    const turned = (block, rest) => {
+      const T = Matrix.diagonal([c(0), 0, 0, ...rest]);
+      T.setBlock(0, 0, Matrix.from(block));
+      return multiply(multiply(Q, T), Q.adjoint());
+    };
+    const coupling = turned(
+      [
+        [0, 1, 0],
+        [1, 0, 1],
+        [0, 1, 0],
+      ],
+      [5, 9],
+    );
+    const gain = turned(
+      [
+        [c(0, 1), 0, 0],
+        [0, 0, 0],
+        [0, 0, c(0, -1)],
+      ],
+      [0, 0],
+    );
+    const found = exceptionalPoint(linear(coupling, gain, 1), {
+      free: 'g',
+      near: 0.1,
+      multiplicity: 3,
+      method,
+    });
+    assertAllClose([found.parameters.g, found.value], [Math.SQRT2, 0]);
+    assert.ok(found.stats.iterations < 10, `${found.stats.iterations}`);
+  });
+
   test(`${method}: a planted Jordan block is recovered`, () => {
     const planted = (seed, d) => {
       const random = new Random(seed);
