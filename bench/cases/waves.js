@@ -46,6 +46,7 @@ export default [
   {
     name: 'evansFunction, 200 values for fifth-order KdV',
     target: '20',
+    repeats: 5,
     run() {
       const E = evansFunction(fifthOrderKdv(4), { length: 40, tolerance: 1e-10 });
       return range(200).map((j) => E(complex.of(0.1, j / 100)));

@@ -100,9 +100,9 @@ class ExteriorStepper {
     double h = most;
     for (int order : {kOrder - 1, kOrder})
       h = std::min(h, std::pow(tolerance * sizeOf(0) / sizeOf(order), 1.0 / order));
-    for (size_t i = 0; i < size_; ++i) {
-      u[i] = 0;
-      for (int order = kOrder; order >= 0; --order) u[i] = u[i] * h + series_[order * size_ + i];
+    std::fill_n(u, size_, 0);
+    for (int order = kOrder; order >= 0; --order) {
+      for (size_t i = 0; i < size_; ++i) u[i] = u[i] * h + series_[order * size_ + i];
     }
     return h;
   }
@@ -116,6 +116,7 @@ class ExteriorStepper {
 
   void recenter(const Complex* polynomials, double t) {
     std::copy_n(polynomials, local_.size(), local_.data());
+    isReal_ = std::all_of(local_.begin(), local_.end(), [](Complex z) { return z.imag() == 0; });
     for (size_t entry = 0; entry < varying_.size(); ++entry) {
       Complex* c = &local_[entry * length_];
       for (int low = 0; low + 1 < length_; ++low) {
@@ -133,12 +134,16 @@ class ExteriorStepper {
     for (size_t entry = 0; entry < varying_.size(); ++entry) {
       const Complex* c = &local_[entry * length_];
       for (const auto& link : varying_[entry]) {
-        Complex sum = 0;
-        for (int j = 0; j < terms; ++j) sum += c[j] * series_[(order - j) * size_ + link.column];
-        next[link.row] += link.sign * sum;
+        // Products with real numbers take half the work, and most coefficients are real.
+        const Complex* z = last + link.column;
+        Complex real = 0, imaginary = 0;
+        for (int j = 0; j < terms; ++j) real += c[j].real() * *(z - j * size_);
+        for (int j = 0; j < terms && !isReal_; ++j) imaginary += c[j].imag() * *(z - j * size_);
+        next[link.row] += link.sign * (real + Complex(-imaginary.imag(), imaginary.real()));
       }
     }
-    for (size_t i = 0; i < size_; ++i) next[i] *= width / (order + 1);
+    const double factor = width / (order + 1);
+    for (size_t i = 0; i < size_; ++i) next[i] *= factor;
   }
 
   double sizeOf(int order) const {
@@ -150,6 +155,7 @@ class ExteriorStepper {
   size_t size_;
   int length_;
   Complex shift_;
+  bool isReal_ = false;
   std::vector<Entry> fixed_;
   std::vector<std::vector<ExteriorBasis::Link>> varying_;
   std::vector<Complex> local_, series_;

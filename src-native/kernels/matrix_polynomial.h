@@ -198,20 +198,17 @@ inline std::pair<BandMatrix, BandMatrix> companion(const MatrixPolynomial& t) {
   return {std::move(a), std::move(b)};
 }
 
-// Divides each row by its largest entry in b, or else in a, and returns the factors.
-inline std::vector<Complex> normalizeRows(BandMatrix& a, BandMatrix& b, bool withBoth) {
+// The entry of each row that is largest.
+inline std::vector<Complex> rowLeads(const BandMatrix& a) {
   std::vector<Complex> leads(a.rows);
-  auto consider = [&](const BandMatrix& m) {
-    m.forEach([&](int i, int j) {
-      if (magnitude(m(i, j)) > magnitude(leads[i])) leads[i] = m(i, j);
-    });
-  };
-  consider(b);
-  if (withBoth) consider(a);
-  for (Complex& lead : leads) lead = lead == 0.0 ? 1.0 : 1.0 / lead;
-  a.forEach([&](int i, int j) { a(i, j) *= leads[i]; });
-  b.forEach([&](int i, int j) { b(i, j) *= leads[i]; });
+  a.forEach([&](int i, int j) {
+    if (magnitude(a(i, j)) > magnitude(leads[i])) leads[i] = a(i, j);
+  });
   return leads;
+}
+
+inline void scaleRows(BandMatrix& a, const std::vector<Complex>& factors, bool conjugated = false) {
+  a.forEach([&](int i, int j) { a(i, j) *= conjugated ? std::conj(factors[i]) : factors[i]; });
 }
 
 inline void standardTriples(BandMatrix& a, Eigentriples& result) {
@@ -231,14 +228,14 @@ inline void standardTriples(BandMatrix& a, Eigentriples& result) {
 // Reduces the pencil to b⁻¹a. Fails if b is not safely invertible.
 inline bool tryStandard(BandMatrix a, BandMatrix b, Eigentriples& result) {
   const int n = a.rows;
-  const auto factors = normalizeRows(a, b, false);
+  auto factors = rowLeads(b);
+  if (std::count(factors.begin(), factors.end(), 0.0) > 0) return false;
+  for (Complex& factor : factors) factor = 1.0 / factor;
+  scaleRows(a, factors);
+  scaleRows(b, factors);
   std::vector<int> storage(n);
   const Span<int> pivots{storage.data(), storage.size()};
-  if (b.width == 0) {
-    for (int i = 0; i < n; ++i) {
-      if (b(i, i) == 0.0) return false;
-    }
-  } else {
+  if (b.width > 0) {
     const double norm = oneNorm(b.view());
     if (luFactor(b.view(), pivots) != 0 || luReciprocalCondition(b.view(), norm) < 1e-5)
       return false;
@@ -247,15 +244,39 @@ inline bool tryStandard(BandMatrix a, BandMatrix b, Eigentriples& result) {
   }
   standardTriples(a, result);
   if (b.width > 0 && result.left.rows > 0) luSolve('C', b.view(), pivots, result.left.view());
-  result.left.forEach([&](int i, int j) { result.left(i, j) *= std::conj(factors[i]); });
+  scaleRows(result.left, factors, true);
   return true;
 }
 
-inline void pencilTriples(BandMatrix& a, BandMatrix& b, Eigentriples& result) {
-  const auto factors = normalizeRows(a, b, true);
-  generalizedEigen(a.view(), b.view(), false, {result.values.data(), result.values.size()},
-                   result.right.view(), result.left.view());
-  result.left.forEach([&](int i, int j) { result.left(i, j) *= std::conj(factors[i]); });
+// By QZ on rows of unit size, in real arithmetic if turning the rows and λ allows.
+inline void pencilTriples(const BandMatrix& a, const BandMatrix& b, Eigentriples& result) {
+  const int n = a.rows;
+  const auto first = rowLeads(a), second = rowLeads(b);
+  const Span<Complex> values{result.values.data(), result.values.size()};
+  for (Complex turn : {Complex(0, 1), Complex(1)}) {
+    std::vector<Complex> factors(n, 1);
+    for (int i = 0; i < n; ++i) {
+      const Complex lead = second[i] == 0.0 ? first[i] / turn : second[i];
+      const double size = std::max(modulus(first[i]), modulus(second[i]));
+      if (size > 0) factors[i] = std::conj(lead) / modulus(lead) / size;
+    }
+    BandMatrix left = a, right = b;
+    scaleRows(left, factors);
+    scaleRows(right, factors);
+    scale(left, std::conj(turn));
+    if (isRealMultiple(left, 1) && isRealMultiple(right, 1)) {
+      auto x = entriesAs<double>(left), y = entriesAs<double>(right);
+      generalizedEigen<double>({x.data(), n, n}, {y.data(), n, n}, false, values,
+                               result.right.view(), result.left.view());
+    } else if (turn == 1.0) {
+      generalizedEigen(left.view(), right.view(), false, values, result.right.view(),
+                       result.left.view());
+    } else {
+      continue;
+    }
+    for (Complex& value : values) value = std::isinf(value.real()) ? value : value * turn;
+    return scaleRows(result.left, factors, true);
+  }
 }
 
 inline BandMatrix rowsOf(const BandMatrix& a, int first, int count) {

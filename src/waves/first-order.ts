@@ -153,10 +153,17 @@ export function farField(entries: Expression[][], end: End): FarField {
     while (first > 0 && deviations[first - 1] <= tolerance) first--;
     return first === 0 ? 0 : samples[first].distance;
   };
-  const far = constant(end * samples[samples.length - 1].distance);
-  const limits = entries.map((row) =>
-    row.map((e) => substitute(e, (part) => (part.key === VARIABLE ? far : undefined))),
-  );
+  const frozenAt = (distance: number) =>
+    entries.map((row) =>
+      row.map((e) =>
+        substitute(e, (part) => (part.key === VARIABLE ? constant(end * distance) : undefined)),
+      ),
+    );
+  // At the last sample a part may overflow, as in 1/(1 + exp(x))², and then fail to fold.
+  const limits = [samples[samples.length - 1].distance, reach(1e-40), reach(1e-17)]
+    .map(frozenAt)
+    .find((rows) => matrixEvaluator(rows)(0, GENERIC_EIGENVALUE).data.every(Number.isFinite));
+  if (!limits) throw noLimit;
   const evaluate = matrixEvaluator(limits);
   return {
     entries: limits,

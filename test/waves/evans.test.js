@@ -112,6 +112,14 @@ test('fronts', () => {
   assertClose(taylor(evansFunction(nagumo), c(1, 1), 0.2, -1), 0, 1e-11);
 });
 
+test('a logistic profile, whose formula overflows far away', () => {
+  const problem = onLine("lambda*u = u'' + 24*exp(2*x)/(1 + exp(2*x))^2*u");
+  assertAllClose(evans(problem, { region: { center: 3, radius: 2.5 } }).values, [1, 4], 1e-10);
+  const fisher = onLine("lambda*u = u'' + 5/sqrt(6)*u' + (1 - 2/(1 + exp(x/sqrt(6)))^2)*u");
+  assert.equal(evans(fisher, { region: { re: [1.01, 10], im: [-3, 3] } }).count, 0);
+  assertClose(essentialSpectrum(fisher).maxGrowth, 1);
+});
+
 test('a step has the Evans function of matched exponentials', () => {
   const well = onLine("lambda*u = u'' + if(abs(x - 5) < 1, 3, 0)*u");
   const [g, k] = [1, Math.SQRT2];
@@ -188,6 +196,9 @@ test('what cannot be done is refused with its reason', () => {
   refused(wells, { re: [4, 5], im: [-1, 1.3] }, 'ZERO_ON_CONTOUR');
   refused(onLine("u'' + cos(x)*u = lambda*u"), halfPlane, 'NO_LIMIT');
   refused(onLine("u'' + u/(1 + x^2) = lambda*u"), halfPlane, 'SLOW_DECAY');
+  const pole = onLine("u'' + sech(x)^2*u/(lambda - 2) = lambda*u");
+  refused(pole, { center: 2.1, radius: 1 }, 'NOT_ANALYTIC');
+  refused(pole, { re: [1, 5], im: [-1, 2] }, 'NOT_ANALYTIC');
   assertFails(() => evansFunction(kdv)(c(0, 1)), 'ESSENTIAL_SPECTRUM');
   assertFails(() => evansFunction(nagumo)(-0.5), 'ESSENTIAL_SPECTRUM');
   assertFails(() => evansFunction(onLine(`u${"'".repeat(20)} + u = -lambda*u`))(1), 'TOO_LARGE');

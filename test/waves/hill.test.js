@@ -240,9 +240,19 @@ test('isolated eigenvalues on the line, in both bases', () => {
       1e-7,
     );
   }
-  assertClose(hill(nagumo).values.at(-1), 0, 1e-8);
+  const front = hill(nagumo);
+  assertAllClose(front.values, [0], 1e-8);
+  assertVerified(front, 1e-5);
   const oscillator = hill(onLine("-u'' + x^2*u = lambda*u"), { basis: 'hermite' });
   assertAllClose(oscillator.values.slice(0, 4), [1, 3, 5, 7]);
+});
+
+test('a weakly bound state is found, or named in a warning', () => {
+  const well = onLine("lambda*u = u'' + 0.24*sech(x)^2*u");
+  assertAllClose(hill(well, { tolerance: 1e-5 }).values, [0.04], 1e-6);
+  const cramped = hill(well, { maxModes: 100 });
+  assert.deepEqual([cramped.values, warningCodes(cramped)], [[], ['UNSETTLED']]);
+  assertClose(cramped.maxGrowth, 0.04, 1e-3);
 });
 
 test('profiles from samples', () => {
@@ -284,6 +294,12 @@ test('what cannot be trusted is a warning or an error', () => {
     'INVALID_ARGUMENT',
     /problem.parameters/,
   );
+  const twice = {
+    period: 1,
+    unknowns: ['u', 'v'],
+    equations: ["lambda*u = v''", "lambda*u' = v'''"],
+  };
+  assertFails(() => hill(twice), 'INVALID_EQUATION', /independent/);
   assertFails(() => hill(periodic("u'' = exp(lambda)*u")), 'NOT_POLYNOMIAL');
   assertFails(() => hill(periodic("u'' + u/x = lambda*u")), 'NOT_FINITE');
   assertFails(() => hill({ equations: mathieu.equations }), 'INVALID_ARGUMENT', /period/);

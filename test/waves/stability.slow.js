@@ -21,7 +21,9 @@ test('growth of cnoidal Boussinesq waves as the period grows', () => {
 test('Hill and Evans agree on unstable solitary waves', () => {
   for (const problem of [fifthOrderKdv(10), nls(3)]) {
     const [value] = evans(problem, { region: { re: [0.01, 10], im: [-1, 1] } }).values;
-    assertClose(hill(problem).maxGrowth, value, 1e-8);
+    const { maxGrowth, warnings } = hill(problem);
+    assertClose(maxGrowth, value, 1e-8);
+    assert.deepEqual(warnings, []);
   }
 });
 

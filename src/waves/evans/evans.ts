@@ -22,6 +22,7 @@ import {
 } from '../essential-spectrum.js';
 import { type FirstOrderSystem, firstOrderSystem } from '../first-order.js';
 import { degreeOf, dispersion, powerTerms } from '../symbol.js';
+import { requireAnalytic } from './analyticity.js';
 import { type Frames, Sheet } from './sheet.js';
 import { type EvansValue, Shooter, intervalFor } from './shooting.js';
 import { continues, essentialSpectrumError } from './splitting.js';
@@ -202,6 +203,7 @@ export function evans(problem: OperatorProblem, options: EvansOptions): EvansRes
   const shooter = shooterFor(system, parsed);
   const center = centerOf(region);
   if (!continuation) requireClearInterior(operator, region);
+  requireAnalytic(system, shooter.interval, region);
   const reference = () =>
     continuation ? (parsed.reference ?? defaultReference(operator)) : center;
   const sheet = new Sheet(system, reference, continuation);

@@ -118,7 +118,7 @@ export class Shooter {
       half.breaks,
       scaleRows(isAdjoint ? frame.left : frame.right, inverted(scale)),
       complex.mul(sign, frame.stable.reduce(complex.add, complex.of(0))),
-      Math.max(this.tolerance / 100, Number.EPSILON),
+      Math.max(this.tolerance / 10, Number.EPSILON),
       form,
     );
     return { form, logLength };

@@ -1,15 +1,15 @@
 // The solutions that decay at one end, and how they change along a path in λ.
-import { modulus } from '../../core/arrays.js';
+import { conjugateInPlace, modulus, unpackComplex } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
 import { largest, range } from '../../core/lists.js';
-import type { Matrix } from '../../core/matrix.js';
+import { Matrix } from '../../core/matrix.js';
 import type { Complex } from '../../core/types.js';
 import { eigenvalues } from '../../linalg/dense/eigensystem.js';
-import { schur } from '../../linalg/dense/schur.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { denseProduct } from '../../linalg/products.js';
 import { scaleRowsAndColumns } from '../../linalg/sums.js';
+import { native } from '../../native/addon.js';
 import type { FarField } from '../first-order.js';
 
 /** The spatial eigenvalues at one end: those that decay to the right, or continue them, and the rest. */
@@ -138,16 +138,23 @@ export const inverted = (scale: Float64Array): Float64Array => scale.map((entry)
 export const scaleRows = (a: Matrix, scale: Float64Array): Matrix =>
   scaleRowsAndColumns(a, scale, new Float64Array(a.cols).fill(1));
 
+/** The left subspace is the orthogonal complement of the unstable one, so one Schur form gives both. */
 export function frameOf(splitting: Splitting): Frame {
+  const [n, k] = [splitting.matrix.rows, splitting.stable.length];
   const scale = balancing(splitting.matrix);
-  const balanced = scaleRowsAndColumns(splitting.matrix, inverted(scale), scale);
-  const basisOf = (a: Matrix) =>
-    schur(a, { select: (z) => isNearer(splitting, z) }).Q.columnsView(0, splitting.stable.length);
-  return {
-    ...splitting,
-    right: scaleRows(basisOf(balanced), scale),
-    left: scaleRows(basisOf(balanced.transpose()), inverted(scale)),
+  const T = scaleRowsAndColumns(splitting.matrix, inverted(scale), scale);
+  const [Q, values] = [new Matrix(n, n, 'complex'), new Float64Array(2 * n)];
+  native().complex.schurFactor(T, Q, values);
+  const bringForward = (isStable: boolean) => {
+    const flags = unpackComplex(values).map((z) => Number(isNearer(splitting, z) === isStable));
+    native().complex.schurReorder(T, Q, Int32Array.from(flags), values);
   };
+  bringForward(true);
+  const right = scaleRows(Q.columnsView(0, k), scale);
+  bringForward(false);
+  const left = scaleRows(Q.columnsView(n - k, n), inverted(scale));
+  conjugateInPlace(left.data);
+  return { ...splitting, right, left };
 }
 
 /** The logarithm of the pairing between the left form of `a` and the right form of `b`. */

@@ -55,7 +55,7 @@ const shiftedInDisc = (z: Complex, a: Complex): Complex =>
 const zeroOnContour = (z: Complex) =>
   new ResolventError(
     'ZERO_ON_CONTOUR',
-    `An eigenvalue lies on the boundary of the region, or too near it to tell, at ${complex.format(z)}. Move the boundary.`,
+    `An eigenvalue lies on the boundary of the region, or too near it to tell, at ${complex.format(z)}. Move the boundary; a multiple eigenvalue needs more room.`,
   );
 
 export class ZeroFinder<S extends EvansValue> {

@@ -4,18 +4,24 @@ import { ResolventError } from '../../core/errors.js';
 import { largest, range } from '../../core/lists.js';
 import { requireMemory } from '../../core/memory.js';
 import type { Warning } from '../../core/types.js';
-import { readOperator, requireEigenproblem } from '../../equations/operator.js';
+import {
+  type DifferentialOperator,
+  readOperator,
+  requireEigenproblem,
+} from '../../equations/operator.js';
 import type { Solution } from '../../spectral/chebyshev-function.js';
 import { leadingTerms } from '../../spectral/orders.js';
 import { requireLocal } from '../first-order.js';
 import { type PowerTerm, degreeOf, powerTerms } from '../symbol.js';
 import { bandsOf } from './bands.js';
+import { decayRateOf } from './decay.js';
 import { eigenfunctions, fourierBasis } from './functions.js';
+import { requireIndependent } from './independence.js';
 import { type LineSettings, lineSpectrum } from './line.js';
 import { searchBetween } from './peaks.js';
 import { PeriodicOperator } from './periodic.js';
 import { type Resolved, resolve } from './resolution.js';
-import { type Spectrum, unresolvedGrowth } from './spectrum.js';
+import { type Spectrum, unresolvedGrowth, withGrowthOf } from './spectrum.js';
 
 export interface AnalysisSettings extends LineSettings {
   exponents: number | number[];
@@ -51,7 +57,7 @@ function resolutionWarnings(resolved: Resolved, spectra: Spectrum[], growth: num
   }
   const [missed] = spectra.flatMap((spectrum) => unresolvedGrowth(spectrum, growth) ?? []);
   const cause = missed
-    ? `The unstable value ${complex.format(missed.value)} has an error of about ${missed.error.toExponential(1)}, and is left out`
+    ? `The unstable value ${complex.format(missed.value)} has an error of about ${missed.error.toExponential(1)}, and is left out of the spectra`
     : resolved.peak > modes
       ? `Growth is greatest near mode ${Math.round(resolved.peak)}`
       : spectra.some((spectrum) => spectrum.survivors.length === 0)
@@ -73,11 +79,18 @@ function analyzePeriodic(
   const { spectra, request, isResolved, isUnbounded } = resolved;
   const searches = spacing > 0 && isResolved && !isUnbounded;
   const all = [...spectra, ...(searches ? searchBetween(operator, spectra, request, spacing) : [])];
-  const growth = largest(
-    all.map((spectrum) => spectrum.growth),
-    -Infinity,
-  );
-  const ties = all.filter((spectrum) => spectrum.growth === growth);
+  const growthOf = (list: Spectrum[]) =>
+    largest(
+      list.map((spectrum) => spectrum.growth),
+      -Infinity,
+    );
+  const verified = growthOf(all);
+  const counted = all.map((spectrum) => {
+    const missed = isUnbounded ? undefined : unresolvedGrowth(spectrum, verified);
+    return missed ? withGrowthOf(spectrum, [missed]) : spectrum;
+  });
+  const growth = growthOf(counted);
+  const ties = counted.filter((spectrum) => spectrum.growth === growth);
   const hasBands = isGrid && isResolved && spectra.every((spectrum) => spectrum.isHermitian);
   return {
     exponents: isResolved ? exponents : spectra.map((spectrum) => spectrum.exponent),
@@ -90,16 +103,24 @@ function analyzePeriodic(
     bands: hasBands ? bandsOf(operator, spectra, request) : undefined,
     isResolved,
     solves: operator.solves,
-    warnings: [...operator.warnings, ...resolutionWarnings(resolved, all, growth)],
+    warnings: [...operator.warnings, ...resolutionWarnings(resolved, all, verified)],
   };
 }
 
-function analyzeLine(terms: PowerTerm[], names: string[], settings: AnalysisSettings): Analysis {
-  const { spectrum, basis, essentialGrowth, solves, warnings } = lineSpectrum(terms, settings);
+function analyzeLine(
+  terms: PowerTerm[],
+  operator: DifferentialOperator,
+  settings: AnalysisSettings,
+): Analysis {
+  const { spectrum, basis, essentialGrowth, solves, warnings } = lineSpectrum(
+    terms,
+    decayRateOf(operator),
+    settings,
+  );
   return {
     exponents: [0],
     spectra: [spectrum],
-    functions: settings.functions ? eigenfunctions(spectrum, basis, names) : [],
+    functions: settings.functions ? eigenfunctions(spectrum, basis, operator.unknowns) : [],
     growth: Math.max(spectrum.growth, essentialGrowth),
     fastest: spectrum.growth >= essentialGrowth ? spectrum : undefined,
     isResolved: true,
@@ -125,7 +146,8 @@ export function analyze(problem: unknown, settings: AnalysisSettings): Analysis 
       'INVALID_EQUATION',
       `${operator.eigenvalue} cancels from the equations.`,
     );
-  if (period === undefined) return analyzeLine(terms, unknowns, settings);
+  requireIndependent(terms, period ?? 1);
+  if (period === undefined) return analyzeLine(terms, operator, settings);
   if (settings.basis === 'hermite' || settings.scale)
     throw new ResolventError(
       'INVALID_ARGUMENT',

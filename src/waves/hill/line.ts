@@ -6,11 +6,18 @@ import type { Warning } from '../../core/types.js';
 import { fftInPlace } from '../../linalg/fft.js';
 import { backgroundGrowth, backgroundsOf, limitOfTerms } from '../essential-spectrum.js';
 import { type PowerTerm, degreeOf, unknownCount } from '../symbol.js';
+import type { DecayRate } from './decay.js';
 import { type Basis, fourierBasis } from './functions.js';
 import { hermiteBasis, hermiteSpectrum } from './hermite.js';
 import { PeriodicOperator } from './periodic.js';
 import { type Settings, defaultMaxModes } from './resolution.js';
-import { type Eigenvalue, SAFETY, type Spectrum, selectSurvivors } from './spectrum.js';
+import {
+  type Eigenvalue,
+  SAFETY,
+  type Spectrum,
+  selectSurvivors,
+  withGrowthOf,
+} from './spectrum.js';
 
 export interface LineSettings extends Settings {
   basis?: 'fourier' | 'hermite';
@@ -30,15 +37,21 @@ interface Level {
   spectrum: Spectrum;
   basis: Basis;
   isLocalized(entry: Eigenvalue): boolean;
+  /** Below this roughness, a value that stays put is an eigenvalue even if it is not localized. */
+  trusted: number;
 }
 
-/** A sequence of ever larger bases, and the modes of each. */
+/** A sequence of ever wider bases. `density` raises the modes for each unit of width. */
 interface Ladder {
-  modesAt(level: number): number;
-  solve(level: number): Level;
+  /** What is wrong with the coefficients. */
+  warnings: Warning[];
+  modesAt(level: number, density: number): number;
+  solve(level: number, modes: number): Level;
 }
 
 const GROWTH = 1.4;
+/** A value whose eigenvector is rougher than this is an artefact of the basis. */
+const SMOOTH = 0.4;
 
 /** The share of a Fourier eigenvector that lies in the outer half of the period. */
 function outerShare({ vectors, modes }: Spectrum, column: number): number {
@@ -59,29 +72,29 @@ function growingPeriod(terms: PowerTerm[], reach: number, settings: LineSettings
   const operatorAt = (level: number) => new PeriodicOperator(terms, 2 * reach * GROWTH ** level);
   const first = operatorAt(0);
   const needed = first.isSmooth ? first.bandwidthAbove(1e-7) : 48;
-  const modes = settings.modes ?? Math.max(24, needed);
-  // The resolution rises with the period, so that agreement speaks for both.
-  const modesAt = (level: number) => Math.ceil(modes * (1.1 * GROWTH) ** level);
-  const solve = (level: number): Level => {
+  const start = settings.modes ?? Math.max(24, needed);
+  const modesAt = (level: number, density: number) => Math.ceil(start * density * GROWTH ** level);
+  const solve = (level: number, modes: number): Level => {
     const operator = level ? operatorAt(level) : first;
-    const [spectrum] = operator.solve([0], { modes: modesAt(level), tolerance: 1, vectors: true });
+    const [spectrum] = operator.solve([0], { modes, tolerance: 1, vectors: true });
     return {
       spectrum,
       basis: fourierBasis(operator.period, spectrum.modes),
-      isLocalized: (entry) => entry.roughness < 0.4 && outerShare(spectrum, entry.column) < 0.05,
+      trusted: 0,
+      isLocalized: (entry) => entry.roughness < SMOOTH && outerShare(spectrum, entry.column) < 0.05,
     };
   };
-  return { modesAt, solve };
+  return { modesAt, solve, warnings: first.isSmooth ? [] : first.warnings };
 }
 
 function growingHermite(terms: PowerTerm[], scale: number, settings: LineSettings): Ladder {
   const modesAt = (level: number) => Math.ceil((settings.modes ?? 64) * 1.5 ** level);
-  const solve = (level: number): Level => {
-    const spectrum = hermiteSpectrum(terms, modesAt(level), scale);
+  const solve = (_: number, modes: number): Level => {
+    const spectrum = hermiteSpectrum(terms, modes, scale);
     const basis = hermiteBasis(spectrum.modes, scale);
-    return { spectrum, basis, isLocalized: (entry) => entry.roughness < 0.08 };
+    return { spectrum, basis, trusted: 0.25, isLocalized: (entry) => entry.roughness < 0.06 };
   };
-  return { modesAt, solve };
+  return { modesAt, solve, warnings: [] };
 }
 
 /** What the limits of the coefficients say. There are none for a confining potential. */
@@ -96,7 +109,7 @@ function survey(terms: PowerTerm[], basis: LineSettings['basis']) {
     };
   } catch (error) {
     if (basis !== 'hermite' || !hasCode(error, 'NO_LIMIT')) throw error;
-    return { isPulse: false, growth: -Infinity, reach: () => 8 };
+    return { isPulse: false, growth: undefined, reach: () => 8 };
   }
 }
 
@@ -121,9 +134,11 @@ function compared(level: Level, other: Level, tolerance: number): Eigenvalue[] {
       -Infinity,
     );
     const scale = Math.max(complex.abs(entry.value), unit);
-    const error = distance + entry.rounding;
+    const truncation = entry.error - entry.rounding;
+    const error = distance + entry.error;
     const survives =
-      distance <= Math.max(tolerance * scale, Math.min(SAFETY * entry.rounding, 1e-2 * scale));
+      distance + truncation <=
+      Math.max(tolerance * scale, Math.min(SAFETY * entry.rounding, 1e-2 * scale));
     const growth = Math.abs(entry.value.re) > SAFETY * error ? entry.value.re : 0;
     return { ...entry, error, survives, growth };
   });
@@ -132,46 +147,85 @@ function compared(level: Level, other: Level, tolerance: number): Eigenvalue[] {
 function unsettledWarning({ value, error }: Eigenvalue, modes: number): Warning {
   return {
     code: 'UNSETTLED',
-    message: `The value ${complex.format(value)} still moves by ${error.toExponential(1)} at ${modes} modes, and is left out. It may be an eigenvalue whose eigenfunction decays slowly: raise maxModes or tolerance, or use evans.`,
+    message: `The value ${complex.format(value)} still moves by ${error.toExponential(1)} at ${modes} modes, and is left out of values. It may be an eigenvalue whose eigenfunction decays slowly: raise maxModes or tolerance, or use evans.`,
   };
 }
 
-export function lineSpectrum(terms: PowerTerm[], settings: LineSettings): LineSpectrum {
+/** Without limits there is no essential spectrum, but the eigenvalues may rise without bound. */
+function confinedGrowth({ all }: Spectrum): number {
+  const last = all.at(-1);
+  return last && last.roughness > SMOOTH && last.value.re > 1e-3 * complex.abs(last.value)
+    ? Infinity
+    : -Infinity;
+}
+
+/** Whether a value grows faster than the essential spectrum. */
+const isUnstable = ({ value, rounding, roughness }: Eigenvalue, essentialGrowth: number): boolean =>
+  Number.isFinite(essentialGrowth) &&
+  roughness < SMOOTH &&
+  value.re - SAFETY * rounding > Math.max(0, essentialGrowth);
+
+/** Whether a value of a level may stand for an eigenvalue, not for a point of the essential spectrum. */
+function isCandidate(entry: Eigenvalue, level: Level, decay: DecayRate): boolean {
+  if (entry.roughness >= SMOOTH) return false;
+  const [isLocalized, { isHermitian, unit }] = [level.isLocalized(entry), level.spectrum];
+  if (!isLocalized && !isHermitian) return false;
+  const lengths = decay(entry.value) * level.basis.half;
+  if (Number.isNaN(lengths)) return isLocalized && entry.error < 1e-2 * unit;
+  if (isHermitian && lengths > 1e-3) return true;
+  return isLocalized && (lengths > 2 || (lengths >= 0 && entry.error < 1e-4 * unit));
+}
+
+export function lineSpectrum(
+  terms: PowerTerm[],
+  decay: DecayRate,
+  settings: LineSettings,
+): LineSpectrum {
   const far = survey(terms, settings.basis);
   const ladder = chooseLadder(terms, far, settings);
   const isFixed = settings.modes !== undefined;
-  const { tolerance = isFixed ? 1e-6 : 1e-8 } = settings;
+  const { tolerance = ladder.warnings.length > 0 ? 1e-4 : isFixed ? 1e-6 : 1e-8 } = settings;
   const { maxModes = defaultMaxModes(unknownCount(terms) * degreeOf(terms)) } = settings;
-  if (!isFixed && ladder.modesAt(1) > 2 * maxModes)
+  if (!isFixed && ladder.modesAt(0, 1) > 1.5 * maxModes)
     throw new ResolventError(
       'TOO_LARGE',
-      `The wave needs ${ladder.modesAt(1)} modes, but maxModes is ${maxModes}. Raise that, center the wave on x = 0, or use evans.`,
+      `The wave needs ${ladder.modesAt(1, 1)} modes, but maxModes is ${maxModes}. Raise that, center the wave on x = 0, or use evans.`,
     );
-  const isUnstable = ({ value, rounding }: Eigenvalue) =>
-    Number.isFinite(far.growth) && value.re - SAFETY * rounding > Math.max(0, far.growth);
-  let coarse = ladder.solve(0);
-  const common = { essentialGrowth: far.growth, warnings: [] };
+  let coarse = ladder.solve(0, ladder.modesAt(0, 1));
+  const common = {
+    essentialGrowth: far.growth ?? confinedGrowth(coarse.spectrum),
+    warnings: ladder.warnings,
+  };
   if (!settings.verify && isFixed) return { ...coarse, ...common, solves: 1 };
-  for (let level = 1; ; level++) {
-    settings.onProgress?.({ stage: `solving with ${ladder.modesAt(level)} modes` });
-    const fine = ladder.solve(level);
-    const [chosen, other] = isFixed ? [coarse, fine] : [fine, coarse];
+  for (let level = 1, density = 1; ; level++) {
     const isWanted = (owner: Level, entry: Eigenvalue) =>
-      (isUnstable(entry) && entry.roughness < 0.4) || owner.isLocalized(entry);
-    const entries = compared(chosen, other, tolerance).filter((entry) => isWanted(chosen, entry));
-    const unsettled = [
-      ...compared(coarse, fine, tolerance).filter((e) => !e.survives && coarse.isLocalized(e)),
-      ...entries.filter((entry) => !entry.survives && isUnstable(entry)),
-    ];
+      isUnstable(entry, far.growth ?? Infinity) || isCandidate(entry, owner, decay);
+    const lacksModes = (entry: Eigenvalue) =>
+      entry.error - entry.rounding >
+      Math.max(entry.rounding, 0.1 * tolerance * coarse.spectrum.unit);
+    if (coarse.spectrum.all.some((entry) => lacksModes(entry) && coarse.isLocalized(entry)))
+      density *= 1.25;
+    const modes = ladder.modesAt(level, density);
+    settings.onProgress?.({ stage: `solving with ${modes} modes` });
+    const fine = ladder.solve(level, modes);
+    const [chosen, other] = isFixed ? [coarse, fine] : [fine, coarse];
+    const entries = compared(chosen, other, tolerance).filter(
+      (entry) =>
+        isWanted(chosen, entry) || chosen.isLocalized(entry) || entry.roughness < chosen.trusted,
+    );
+    const unsettled = entries.filter((entry) => !entry.survives && isWanted(chosen, entry));
     coarse = fine;
-    if (unsettled.length > 0 && !isFixed && ladder.modesAt(level + 1) <= maxModes) continue;
-    unsettled.sort((a, b) => b.value.re - a.value.re);
+    if (unsettled.length > 0 && !isFixed && ladder.modesAt(level + 1, density) <= maxModes)
+      continue;
     return {
       ...common,
-      spectrum: { ...chosen.spectrum, ...selectSurvivors(entries) },
+      spectrum: withGrowthOf({ ...chosen.spectrum, ...selectSurvivors(entries) }, unsettled),
       basis: chosen.basis,
       solves: level + 1,
-      warnings: unsettled.slice(0, 1).map((e) => unsettledWarning(e, chosen.spectrum.modes)),
+      warnings: [
+        ...ladder.warnings,
+        ...unsettled.slice(-1).map((entry) => unsettledWarning(entry, chosen.spectrum.modes)),
+      ],
     };
   }
 }

@@ -115,7 +115,17 @@ export function mirrored(spectrum: Spectrum): Spectrum {
 
 /** A value that did not survive, yet plainly grows faster than `growth`. */
 export const unresolvedGrowth = ({ all }: Spectrum, growth: number): Eigenvalue | undefined =>
-  all.find(
+  all.findLast(
     ({ survives, value, error }) =>
       !survives && value.re - SAFETY * error > Math.max(0, 1.05 * growth),
+  );
+
+/** Lets values that are too inaccurate to keep, but plainly unstable, still count as growth. */
+export const withGrowthOf = (spectrum: Spectrum, entries: readonly Eigenvalue[]): Spectrum =>
+  entries.reduce(
+    (best, entry) =>
+      entry.growth > Math.max(0, best.growth)
+        ? { ...best, fastest: entry, growth: entry.growth }
+        : best,
+    spectrum,
   );
