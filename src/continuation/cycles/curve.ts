@@ -182,6 +182,9 @@ function classify(
   const { test, index, node, analysis, before, after } = event;
   const { point, growth = [] } = analysis;
   if (test === 'fold' || !(point.multiplierError < 0.1)) return undefined;
+  // In a family of neutral cycles, as around a centre, signs change by rounding alone.
+  const rates = [before, after].flatMap((end) => end.growth ?? []);
+  if (rates.every((rate) => Math.abs(rate) < 1e-6)) return undefined;
   const branchPoint = () => {
     const [a, b] = [before.point, after.point];
     const scalars = [Math.log(b.period / a.period), b.parameters[name] - a.parameters[name]];

@@ -3,7 +3,7 @@
 import { firstNonFinite, norm2 } from '../../core/arrays.js';
 import { range, sum } from '../../core/lists.js';
 import type { VectorField } from '../../equations/vector-field.js';
-import { type Mesh, intervalsOf, stencilOf, valueAt } from '../collocation/mesh.js';
+import { type Mesh, type Stencil, intervalsOf, stencilOf, valueAt } from '../collocation/mesh.js';
 import { eliminate } from '../collocation/small-dense.js';
 import { type ScaledValue, productEigenvalues, squareProduct } from './periodic-schur.js';
 
@@ -20,6 +20,8 @@ export interface Floquet {
 const DEGREE = 5;
 /** The rate times the step at which one step errs by 2e-9. */
 const REACH = 1;
+/** The same for Gauss collocation of degree 4, which costs half as much. */
+const GAUSS_REACH = 0.75;
 /** Steps are multiplied together until their rates times their lengths add up to this. */
 const GROUP = 4;
 /** The number of multiplications that the steps of one cycle may take. */
@@ -58,19 +60,19 @@ function rateOf(linear: Float64Array, n: number): number {
 }
 
 /** Returns the function that gives the row-major transfer matrix of one step. */
-function stepper(at: (t: number) => Float64Array, n: number) {
-  const { points, values, slopes } = stencilOf('rightRadau', DEGREE);
-  const [rows, width] = [DEGREE * n, (DEGREE + 1) * n];
+function stepper(at: (t: number) => Float64Array, n: number, { points, values, slopes }: Stencil) {
+  const degree = points.length;
+  const [rows, width] = [degree * n, (degree + 1) * n];
   const [block, pivots] = [new Float64Array(rows * width), new Int32Array(rows)];
   return (from: number, step: number) => {
-    for (let k = 0; k < DEGREE; k++) {
+    for (let k = 0; k < degree; k++) {
       const linear = at(from + step * points[k]);
-      for (let j = 0; j <= DEGREE; j++) {
-        const weight = -step * values[k * (DEGREE + 1) + j];
+      for (let j = 0; j <= degree; j++) {
+        const weight = -step * values[k * (degree + 1) + j];
         for (let r = 0; r < n; r++) {
           const to = (k * n + r) * width + (j === 0 ? rows : (j - 1) * n);
           for (let c = 0; c < n; c++) block[to + c] = weight * linear[n + c * n + r];
-          block[to + r] += slopes[k * (DEGREE + 1) + j];
+          block[to + r] += slopes[k * (degree + 1) + j];
         }
       }
     }
@@ -117,12 +119,14 @@ function transfers(mesh: Mesh, at: (t: number) => Float64Array) {
   );
   const affordable = Math.min(20_000, BUDGET / ((DEGREE * n) ** 3 / 2));
   const reach = Math.max(REACH, sum(spans) / affordable);
-  const advance = stepper(at, n);
+  const gauss = stepper(at, n, stencilOf('gauss', 4));
+  const radau = stepper(at, n, stencilOf('rightRadau', DEGREE));
   const groups: Group[] = [];
   let steps = 0;
   spans.forEach((span, i) => {
     const count = Math.max(1, Math.ceil(span / reach));
     const step = (breaks[i + 1] - breaks[i]) / count;
+    const advance = span / count <= GAUSS_REACH ? gauss : radau;
     for (let k = 0; k < count; k++, steps++) {
       const transfer = advance(breaks[i] + k * step, step);
       const end = breaks[i] + (k + 1) * step;

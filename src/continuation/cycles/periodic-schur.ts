@@ -101,7 +101,10 @@ export function productEigenvalues(factors: readonly Float64Array[], n: number):
       q,
       n,
     );
-    const blocks = blocksOf(closing, n).map((ends) => blockValues(triangles, closing, n, ends));
+    const partition = blocksOf(closing, n);
+    // The first sweep has hardly begun to separate the moduli.
+    if (sweep === 1 && partition.length < n) continue;
+    const blocks = partition.map((ends) => blockValues(triangles, closing, n, ends));
     const isNarrow = (block: ScaledValue[]) => {
       const top = largest(
         block.map(({ logarithm }) => logarithm),
