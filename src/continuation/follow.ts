@@ -41,21 +41,21 @@ function enterRange<Point extends Measured, Special, C>(
   curve: Curve<Point, Special, C>,
   start: CurveStart<C>,
   { range: [low, high], maxPoints }: BranchSettings,
-): CurveStart<C> {
+): { start: CurveStart<C>; direction: 'forward' | 'backward' } {
   const p = lastOf(start.x);
-  if (p >= low && p <= high) return start;
+  if (p >= low && p <= high) return { start, direction: 'forward' };
   const edge = p < low ? low : high;
   const margin = high - low + Math.abs(edge - p);
   let entry: CurveStart<C> | undefined;
   const stop: typeof curve.stop = (point, node, special) => {
-    if (lastOf(node.x) === edge) entry = node;
+    if (lastOf(node.x) === edge) entry = { x: node.x, context: node.context };
     return curve.stop?.(point, node, special);
   };
   const range = p < low ? ([p - margin, low] as const) : ([high, p + margin] as const);
   const { ends } = runSync(
     followBranch({ ...curve, stop }, start, { range, maxPoints, direction: 'forward' }),
   );
-  if (entry) return entry;
+  if (entry) return { start: entry, direction: p < low ? 'forward' : 'backward' };
   throw new ConvergenceError(
     `The branch starts at ${p}, outside range, and does not get there. ${ends[1].message}`,
     { points: [], special: [] },
@@ -87,14 +87,15 @@ export function* follow<Point extends Measured, Special, C>(
     step,
     minStep,
     maxStep,
-    direction: isOneWay ? 'forward' : settings.direction,
     identity: [identityOf(problem), identityOf(settings)],
   };
-  const branch = yield* followBranch(
-    curve,
-    isOneWay ? enterRange(curve, start, driving) : start,
-    driving,
-  );
+  const entry = isOneWay
+    ? enterRange(curve, start, driving)
+    : { start, direction: settings.direction };
+  const branch = yield* followBranch(curve, entry.start, {
+    ...driving,
+    direction: entry.direction,
+  });
   branch.warnings.push(...(warningsFor?.(branch.points) ?? []));
   return branch;
 }

@@ -123,49 +123,6 @@ test('with three states, parameters err at sixth order and the orbit at eighth',
   for (const k of [0, 1]) assertClose(residuals[k] / residuals[k + 1], 256, 0.25);
 });
 
-const hodgkinHuxley = (Phi) => ({
-  equations: [
-    "V' = I - 120*m^3*h*(V + 115) - 36*n^4*(V - VK) - 0.3*(V - 10.599)",
-    "m' = Phi*((1 - m)*a/(exp(a) - 1) - 4*m*exp(V/18))",
-    "n' = Phi*(0.1*(1 - n)*b/(exp(b) - 1) - 0.125*n*exp(V/80))",
-    "h' = Phi*(0.07*(1 - h)*exp(V/20) - h/(1 + exp((V + 30)/10)))",
-  ],
-  parameters: {
-    Phi,
-    VK: -4.977020454108788,
-    I: -0.06185214966177632,
-    a: '(V + 25)/10',
-    b: '(V + 10)/10',
-  },
-});
-
-test('Hodgkin–Huxley, whose printed point belongs to Φ = 0.1', () => {
-  const start = [-2.835463618170097, 0.07351498630356315, 0.361877602925177, 0.494859128785482];
-  const options = { start, free: ['VK', 'I'] };
-  const slow = bogdanovTakens(hodgkinHuxley(0.1), { ...options, refine: false });
-  assertAllClose([slow.a, slow.b], [2.5515413e-5, -7.4589493e-3], 1e-6, 0);
-  assertFails(
-    () => bogdanovTakens(hodgkinHuxley(1), { ...options, refine: false }),
-    'NOT_BOGDANOV_TAKENS',
-  );
-  const from = bogdanovTakens(hodgkinHuxley(1), options);
-  assertAllClose(
-    [...from.state, from.parameters.VK, from.parameters.I, from.a, from.b],
-    [
-      -4.047080726, 0.084264403, 0.381090267, 0.451564557, -5.385798048, 0.219928787, 1.8554272e-3,
-      -5.0859836e-2,
-    ],
-    1e-6,
-    0,
-  );
-  const curve = continueHomoclinic(hodgkinHuxley(1), {
-    from,
-    free: options.free,
-    range: [-6, -5.2],
-  });
-  assert.deepEqual([curve.warnings, curve.points.at(-1).parameters.VK], [[], -5.2]);
-});
-
 test('degenerate points are refused', () => {
   for (const right of [
     'p + q*y + x^2',

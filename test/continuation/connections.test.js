@@ -9,7 +9,7 @@ import {
   continueHomoclinic,
 } from 'resolvent';
 import { assertClose, assertFails, temporaryFolder } from '../support.js';
-import { LORENZ, pointAt, reasonsOf, takens } from './systems.js';
+import { pointAt, reasonsOf, takens } from './systems.js';
 
 const NAGUMO = {
   equations: ["u' = v", "v' = c*v - u*(1 - u)*(u - a)"],
@@ -83,18 +83,6 @@ test('a front into a node needs no free parameter', () => {
   const { orbit } = connectingOrbit(fisher, { source: [1, 0], target: [0, 0] });
   for (const [u, v] of orbit.states.transpose().toArray())
     assertClose(v, (-2 / Math.sqrt(6)) * u * (1 - Math.sqrt(u)), 1e-6);
-});
-
-test('the Lorenz homoclinic orbit', () => {
-  for (const options of [{}, { method: 'arclength', intervals: 25 }]) {
-    const { parameters, length } = connectingOrbit(LORENZ, {
-      source: [0, 0, 0],
-      free: 'lambda',
-      ...options,
-    });
-    assertClose(parameters.lambda - 13.92655741, 0, 1e-7);
-    assertClose(length - 64.899376, 0, 1e-5);
-  }
 });
 
 test('cycles end in a homoclinic orbit, whose curve is followed and resumed', () => {

@@ -1,8 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { continueCycle, continueEquilibrium } from 'resolvent';
-import { assertAllClose, assertClose, range } from '../support.js';
-import { kuramotoSivashinsky, reasonsOf, typesOf } from './systems.js';
+import {
+  bogdanovTakens,
+  connectingOrbit,
+  continueCycle,
+  continueEquilibrium,
+  continueHomoclinic,
+} from 'resolvent';
+import { assertAllClose, assertClose, assertFails, range, warningCodes } from '../support.js';
+import { LORENZ, kuramotoSivashinsky, reasonsOf, typesOf } from './systems.js';
 
 test('Kuramoto–Sivashinsky: a Hopf point, a branching of cycles, and a doubling', () => {
   const system = kuramotoSivashinsky(16, 18);
@@ -75,4 +81,103 @@ test('a sparse Brusselator has its Hopf curve', () => {
   });
   assert.equal(curve.points.at(-1).parameters.d, 0.006);
   for (const { parameters } of curve.points) assertClose(parameters.b, onset(parameters.d), 1e-9);
+});
+
+const hodgkinHuxley = (Phi) => ({
+  equations: [
+    "V' = I - 120*m^3*h*(V + 115) - 36*n^4*(V - VK) - 0.3*(V - 10.599)",
+    "m' = Phi*((1 - m)*a/(exp(a) - 1) - 4*m*exp(V/18))",
+    "n' = Phi*(0.1*(1 - n)*b/(exp(b) - 1) - 0.125*n*exp(V/80))",
+    "h' = Phi*(0.07*(1 - h)*exp(V/20) - h/(1 + exp((V + 30)/10)))",
+  ],
+  parameters: {
+    Phi,
+    VK: -4.977020454108788,
+    I: -0.06185214966177632,
+    a: '(V + 25)/10',
+    b: '(V + 10)/10',
+  },
+});
+
+test('Hodgkin–Huxley, whose printed point belongs to Φ = 0.1', () => {
+  const start = [-2.835463618170097, 0.07351498630356315, 0.361877602925177, 0.494859128785482];
+  const options = { start, free: ['VK', 'I'] };
+  const slow = bogdanovTakens(hodgkinHuxley(0.1), { ...options, refine: false });
+  assertAllClose([slow.a, slow.b], [2.5515413e-5, -7.4589493e-3], 1e-6, 0);
+  assertFails(
+    () => bogdanovTakens(hodgkinHuxley(1), { ...options, refine: false }),
+    'NOT_BOGDANOV_TAKENS',
+  );
+  const from = bogdanovTakens(hodgkinHuxley(1), options);
+  assertAllClose(
+    [...from.state, from.parameters.VK, from.parameters.I, from.a, from.b],
+    [
+      -4.047080726, 0.084264403, 0.381090267, 0.451564557, -5.385798048, 0.219928787, 1.8554272e-3,
+      -5.0859836e-2,
+    ],
+    1e-6,
+    0,
+  );
+  const curve = continueHomoclinic(hodgkinHuxley(1), {
+    from,
+    free: options.free,
+    range: [-6, -5.2],
+  });
+  assert.deepEqual([curve.warnings, curve.points.at(-1).parameters.VK], [[], -5.2]);
+});
+
+test('the Lorenz homoclinic orbit', () => {
+  for (const options of [{}, { method: 'arclength', intervals: 25 }]) {
+    const { parameters, length } = connectingOrbit(LORENZ, {
+      source: [0, 0, 0],
+      free: 'lambda',
+      ...options,
+    });
+    assertClose(parameters.lambda - 13.92655741, 0, 1e-7);
+    assertClose(length - 64.899376, 0, 1e-5);
+  }
+});
+
+test('a sparse Hopf point far from the origin is found, or its absence is flagged', () => {
+  const system = (rate) => ({
+    equations: [
+      `x' = (${rate})*x - 500*y - x^3`,
+      `y' = 500*x + (${rate})*y`,
+      ...range(220, 1).map((k) => `u${k}' = -${k}*u${k}`),
+    ],
+    parameters: { p: -1 },
+  });
+  const options = { start: new Float64Array(222), free: 'p', range: [-1, 1], maxStep: 0.7 };
+  const [hopf] = continueEquilibrium(system('p'), options).special;
+  assertAllClose([hopf.parameters.p, hopf.frequency], [0, 500], 1e-9);
+  assert.deepEqual(warningCodes(continueEquilibrium(system('100*p'), options)), [
+    'MISSED_EIGENVALUES',
+  ]);
+});
+
+test('zero-Hopf and double Hopf points are located', () => {
+  const system = {
+    equations: [
+      "x' = (p + z)*x - y - x^3",
+      "y' = x + (p + z)*y",
+      "z' = q - z^2",
+      "u' = (q - 0.5)*u - 3*v",
+      "v' = 3*u + (q - 0.5)*v",
+    ],
+    parameters: { p: -2, q: 1 },
+  };
+  const along = (free, range) =>
+    continueEquilibrium(system, { start: [0, 0, 1, 0, 0], free, range }).special;
+  const options = { free: ['p', 'q'], range: [-1.5, 0.5] };
+  const hopfs = continueEquilibrium(system, { ...options, from: along('p', [-2, 0])[0] });
+  assert.deepEqual(typesOf(hopfs), ['double-hopf', 'zero-hopf']);
+  assertAllClose(
+    hopfs.special.map(({ parameters }) => parameters.p),
+    [-Math.SQRT1_2, 0],
+    1e-8,
+  );
+  const from = along('q', [-1, 1]).find(({ type }) => type === 'fold');
+  const folds = continueEquilibrium(system, { ...options, range: [-2, 1], from });
+  assert.deepEqual(typesOf(folds), ['zero-hopf']);
+  assertClose(folds.special[0].parameters.p, 0, 1e-8);
 });
