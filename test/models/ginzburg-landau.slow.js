@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { complex, continuePulse } from 'resolvent';
 import { ginzburgLandau, ginzburgLandauPulse } from 'resolvent/models';
-import { assertAllClose, assertClose, assertVerified, c } from '../support.js';
+import { assertAllClose, assertClose, assertSpectrum, assertVerified, c } from '../support.js';
 
 const LASER = { delta: -0.01, beta: 0.08, gamma: 1, epsilon: 1, nu: 10, mu: -3 };
 
@@ -50,4 +50,22 @@ test('the branch in D has a Hopf point, and loses two eigenvalues to the continu
   const { parameters, frequency, value } = special[2];
   assertAllClose([parameters.D, frequency, value], [0.046944, 0.110863, c(0, 0.108138)], 1e-5);
   assert.deepEqual([points[0].values.length, points.at(-1).values.length], [4, 6]);
+});
+
+test('the pulse at D = 0.2 oscillates and grows', () => {
+  const result = ginzburgLandauPulse({
+    D: 0.2,
+    delta: -0.01,
+    beta: 0.08,
+    gamma: 1,
+    epsilon: 1,
+    nu: 10,
+    mu: -3,
+  });
+  assertClose(result.pulse.frequency, 0.2197072, 1e-6);
+  assertClose(result.pulse.amplitude, 0.4273209, 1e-6);
+  const pair = [c(0.0019503, 0.2665871), c(0.0019503, -0.2665871)];
+  assertSpectrum(result.values, [0, 0, ...pair, -0.2947348, -0.4669321], 1e-6);
+  assertVerified(result, 1e-7);
+  assert.equal(result.unstable, 2);
 });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { pointwiseSpectrum } from 'resolvent';
-import { assertClose, range } from '../support.js';
+import { pointwiseSpectrum, spreadingSpeed } from 'resolvent';
+import { assertClose, range, warningCodes } from '../support.js';
 
 const MODES = 10;
 const POINTS = 200;
@@ -46,4 +46,17 @@ test('eigenvalues and a resonance of a strip', () => {
   const { value, kind } = pointwiseSpectrum(strip(-0.05), { near: 0.1 });
   assertClose(value, -0.0292098, 1e-6);
   assert.equal(kind, 'resonance');
+});
+
+test('one-way coupling spreads faster than either species alone', () => {
+  const pair = (b) => ({
+    domain: 'line',
+    equations: ["lambda*u = u'' + u + b*v", "lambda*v = 0.1*v'' + 4*v"],
+    parameters: { b },
+    unknowns: ['u', 'v'],
+  });
+  assertClose(spreadingSpeed(pair(1)).speed, 13 / 3 / Math.sqrt(10 / 3), 1e-9);
+  const apart = spreadingSpeed(pair(0));
+  assertClose(apart.speed, 2, 1e-9);
+  assert.deepEqual(warningCodes(apart), ['NOT_CERTIFIED']);
 });

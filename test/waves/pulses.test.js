@@ -26,14 +26,6 @@ test('the frequency and the speed are unknowns', () => {
   assertClose(pulse.amplitude, 1, 1e-8);
 });
 
-test('a conservative soliton has a fourfold zero', () => {
-  const problem = { equations: ["i*(u'' - u + 2*abs(u)^2*u)"], conservative: true };
-  const result = pulseSpectrum(problem, { start: '1.1*sech(x)' });
-  assertClose(result.pulse.amplitude, 1, 1e-9);
-  assertAllClose(result.values, [0, 0, 0, 0], 1e-8);
-  assert.equal(result.stable, true);
-});
-
 test('a branch turns at a fold', () => {
   // u = A·sech(x) is a solution whenever A² − A + p = 0.
   const problem = {

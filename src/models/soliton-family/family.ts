@@ -19,7 +19,7 @@ import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { type SincGrid, sincDefects, unfoldEven } from '../../spectral/sinc.js';
 import { type SolitonKernel, generalizedKernel, squaredEigenvalue } from './kernel.js';
 import { type SolitonProblem, readNonlinearity } from './nonlinearity.js';
-import { MAX_HALF, type Soliton, solitonSolver } from './soliton.js';
+import { MAX_HALF, type Soliton, solveSoliton } from './soliton.js';
 
 export interface SolitonFamilyOptions extends CommonOptions {
   /** The least and the greatest frequency. */
@@ -152,9 +152,9 @@ export function solitonFamily(
     throw invalidArgument('include', 'within range', include);
   const g = readNonlinearity(problem);
   const [edge, stats, warnings] = [g(0)[0], { solves: 0, nodes: 0 }, new Map<string, Warning>()];
-  const solver = solitonSolver(g, { grid, tolerance: Math.min(1e-4, Math.max(tolerance, 1e-13)) });
+  const resolution = { grid, tolerance: Math.min(1e-4, Math.max(tolerance, 1e-13)) };
   const solve: Solver = (frequency) => {
-    const soliton = solver(frequency);
+    const soliton = solveSoliton(g, frequency, resolution);
     stats.solves++;
     stats.nodes = Math.max(stats.nodes, soliton.values.length);
     const defect = Math.max(...Object.values(sincDefects(unfoldEven(soliton.values))));

@@ -109,32 +109,36 @@ export interface Resolution {
   tolerance: number;
 }
 
-/** Solves at any frequency, and starts each grid from the shape of the last. */
-export function solitonSolver(g: Nonlinearity, { grid: fixed, tolerance }: Resolution) {
-  let nodesPerDecay = 5;
-  return (frequency: number): Soliton => {
-    const guess = guessSoliton(g, frequency);
-    if (!guess)
-      throw new ResolventError('NO_SOLITON', `There is no soliton of frequency ${frequency}.`);
-    if (fixed) return new Soliton(g, frequency, fixed, guess);
-    const reach = guess.core + (2 - Math.log(100 * tolerance)) / guess.decay;
-    for (let spacing = 1 / nodesPerDecay / guess.decay; reach / spacing <= MAX_HALF;) {
-      const grid = { spacing, half: Math.ceil(reach / spacing) };
-      let [soliton, ripple]: [Soliton | undefined, number] = [undefined, 1];
-      const sampled = Float64Array.from(range(grid.half + 1), (k) => guess.at(k * spacing));
-      if (sincDefects(unfoldEven(sampled)).ripple < 1e-3) {
-        soliton = new Soliton(g, frequency, grid, guess);
-        ({ ripple } = sincDefects(unfoldEven(soliton.values)));
-      }
-      spacing = betterSincGrid(grid, { tail: tolerance, ripple }, tolerance)?.spacing ?? spacing;
-      if (soliton && ripple <= tolerance) {
-        nodesPerDecay = 1 / spacing / guess.decay;
-        return soliton;
-      }
-    }
-    throw new ResolventError(
-      'UNRESOLVED',
-      `${MAX_HALF} nodes do not resolve the soliton of frequency ${frequency}.`,
-    );
-  };
+/** The spectrum falls exponentially, so a spacing that roughly resolves the guess predicts the rest. */
+function firstSpacing(guess: SolitonGuess, tolerance: number): number {
+  const reach = guess.core + 10 / guess.decay;
+  for (let half = 30; ; half = Math.ceil(1.3 * half)) {
+    const sampled = Float64Array.from(range(half + 1), (k) => guess.at((k * reach) / half));
+    const { ripple } = sincDefects(unfoldEven(sampled));
+    if (ripple < 1e-4 || half > MAX_HALF)
+      return (0.95 * (reach / half) * Math.log(Math.max(ripple, 1e-8))) / Math.log(tolerance);
+  }
+}
+
+export function solveSoliton(
+  g: Nonlinearity,
+  frequency: number,
+  { grid: fixed, tolerance }: Resolution,
+): Soliton {
+  const guess = guessSoliton(g, frequency);
+  if (!guess)
+    throw new ResolventError('NO_SOLITON', `There is no soliton of frequency ${frequency}.`);
+  if (fixed) return new Soliton(g, frequency, fixed, guess);
+  const reach = guess.core + (2 - Math.log(100 * tolerance)) / guess.decay;
+  for (let spacing = firstSpacing(guess, tolerance); spacing > 0 && reach / spacing <= MAX_HALF;) {
+    const grid = { spacing, half: Math.ceil(reach / spacing) };
+    const soliton = new Soliton(g, frequency, grid, guess);
+    const { ripple } = sincDefects(unfoldEven(soliton.values));
+    if (ripple <= tolerance) return soliton;
+    spacing = betterSincGrid(grid, { tail: tolerance, ripple }, tolerance)?.spacing ?? 0;
+  }
+  throw new ResolventError(
+    'UNRESOLVED',
+    `${MAX_HALF} nodes do not resolve the soliton of frequency ${frequency}.`,
+  );
 }

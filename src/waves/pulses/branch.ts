@@ -62,6 +62,13 @@ interface CurveSettings {
 
 const parameterOf = (state: Float64Array) => state[state.length - 1];
 
+/** Without dissipation, a pair ±λ passes from one axis to the other smoothly only in its square. */
+const squaredRates = (values: readonly Complex[], margin: number): number[] =>
+  values
+    .filter(({ re, im }) => re > margin || (re >= -margin && im > 0))
+    .map(({ re, im }) => (re > margin ? re ** 2 : -(im ** 2)))
+    .sort((a, b) => b - a);
+
 class PulseCurve implements Curve<PulsePoint, SpecialPulse, SincGrid> {
   readonly warnings: Warning[] = [];
   readonly #start: Pulse;
@@ -181,8 +188,9 @@ class PulseCurve implements Curve<PulsePoint, SpecialPulse, SincGrid> {
     const point = { ...shape, ...linearization.stability(modes) };
     this.#analysed.push(point);
     this.warnings.push(...linearization.warnings);
-    const growth = point.values.map(({ re }) => (conservative ? re - linearization.margin : re));
-    if (!conservative) growth.splice(growth.indexOf(0), symmetries.length);
+    if (conservative) return { point, growth: squaredRates(point.values, linearization.margin) };
+    const growth = point.values.map(({ re }) => re);
+    growth.splice(growth.indexOf(0), symmetries.length);
     return { point, growth };
   }
 

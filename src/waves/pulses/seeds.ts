@@ -1,7 +1,7 @@
 // Eigenvalues of the linearization with zero boundaries: rough ones as seeds, and those near zero.
 import { maxAbs } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
-import { largest, range } from '../../core/lists.js';
+import { largest, orderBy, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Complex } from '../../core/types.js';
 import { eigenvalues } from '../../linalg/dense/eigensystem.js';
@@ -79,12 +79,16 @@ export function modesNearZero(pulse: Pulse, count: number, unit: number): Eigenm
   const neutral = generators.map((generator) => modeOf(complex.of(0), generator));
   if (count === 0) return neutral;
   const { values, vectors } = eigs(moved, { k: count, sigma: 1e-3 * unit });
+  // Without dissipation each symmetry has a second zero, which rounding moves.
+  const partners = equations.conservative
+    ? orderBy(values, complex.abs).slice(0, generators.length)
+    : [];
   const others = range(count).map((j) => {
     const [value, vector] = [complex.from(values[j]), vectors.columnsView(j)];
     if (!basis) return modeOf(value, vector);
     // At zero the vector continues a Jordan chain, and the eigenvector is the symmetry's own.
     const image = denseProduct(basis, denseProduct(basis, vector, 'C'));
-    const isZero = complex.abs(value) < 1e-7 * unit;
+    const isZero = partners.includes(j) || complex.abs(value) < 1e-7 * unit;
     return modeOf(
       isZero ? complex.of(0) : value,
       combine([isZero ? 0 : value, -shift], [vector, image]),
