@@ -29,6 +29,7 @@ import {
   type SimulatorStats,
   type SteadyStateOptions,
 } from './recursive-projection.js';
+import { balance } from './scaling.js';
 import { SimulatorError } from './simulator/error.js';
 import { SteadyEquation } from './steady/equation.js';
 import { convergeFromAfar } from './steady/methods.js';
@@ -131,6 +132,7 @@ async function* follow(
     seed,
     maxIterations = 5000,
   } = settings;
+  await balance(flow);
   const state = flow.reduce(flow.template);
   const size = state.length;
   const common = { random: new Random(seed), startSize: norm2(state), tolerance };
@@ -170,7 +172,8 @@ async function* follow(
     solved.set(search.current.x);
     return { x: solved, context: { ...context, accuracy } };
   }
-  const { horizon, parameters, scheme, steps, algebraic, scale } = flow.stepper;
+  const { horizon, parameters, scheme, steps, algebraic } = flow.stepper;
+  const { scale } = flow;
   const identity = [
     'timestepper',
     free,

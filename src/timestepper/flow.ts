@@ -17,6 +17,7 @@ export class Flow {
   readonly stepper: Stepper;
   readonly session: Session;
   calls = 0;
+  scale: ArrayLike<number> | undefined;
   /** The source of the guesses for the algebraic unknowns. */
   template: Float64Array;
   /** The differential unknowns, if not all are. */
@@ -37,20 +38,21 @@ export class Flow {
     }
     this.stepper = stepper;
     this.template = start;
+    this.scale = scale;
     this.#kept = left.size ? range(start.length).filter((i) => !left.has(i)) : undefined;
     this.session = new Session(start, { ...options, timeout: stepper.timeout });
   }
 
   /** The solvers' unknowns from the user's state. */
   reduce(state: Float64Array): Float64Array {
-    const { scale } = this.stepper;
+    const { scale } = this;
     const scaled = scale ? state.map((entry, i) => entry / scale[i]) : state;
     return this.#kept ? Float64Array.from(this.#kept, (i) => scaled[i]) : scaled;
   }
 
   /** The inverse of `reduce`, with the algebraic unknowns taken from `rest`. */
   expand(u: Float64Array, rest = this.template): Float64Array {
-    const { scale } = this.stepper;
+    const { scale } = this;
     if (!scale && !this.#kept) return u;
     const state = rest.slice();
     u.forEach((entry, j) => {

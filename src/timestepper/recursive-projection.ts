@@ -8,6 +8,7 @@ import type { Evidence, Warning } from '../core/types.js';
 import { denseProduct } from '../linalg/products.js';
 import { Flow } from './flow.js';
 import { type Timestepper, readTimestepper, stateVector } from './problem.js';
+import { balance } from './scaling.js';
 import { SIMULATOR_OPTIONS, type SimulatorOptions } from './simulator/session.js';
 import { type Modes, analyseStability, stabilityWarnings, userVectors } from './stability.js';
 import { type Iterate, SteadyEquation } from './steady/equation.js';
@@ -166,6 +167,7 @@ export async function recursiveProjection(
   const start = required(parsed.start, 'start', 'a guess of the steady state');
   const flow = new Flow(await readTimestepper(timestepper), start, parsed);
   try {
+    await balance(flow);
     return await solve(flow, parsed);
   } finally {
     await flow.close();

@@ -140,7 +140,7 @@ export function userVectors(
   { flow }: SteadyEquation,
   vectors: Matrix<'complex'>,
 ): Matrix<'complex'> {
-  if (!flow.stepper.scale && !flow.stepper.algebraic) return vectors;
+  if (!flow.scale && !flow.stepper.algebraic) return vectors;
   const zeros = new Float64Array(flow.template.length);
   const result = new Matrix(zeros.length, vectors.cols, 'complex');
   for (const j of range(vectors.cols)) {
@@ -192,5 +192,7 @@ export function stabilityWarnings({
     (_, j) => residuals[j] > 1e-4,
     `have a residual above 1e-4. The simulator is noisy or not smooth, or its unknowns differ widely in size: see timestepper.scale.`,
   );
+  const isCrowded = multipliers.every((z) => complex.distance(z, 1) < Math.min(1e-3, 1e3 * margin));
+  warn('SHORT_HORIZON', () => isCrowded && multipliers.length > 1, 'are so near 1 that their eigenvalues have few correct digits. Lengthen the horizon.');
   return warnings;
 }

@@ -41,12 +41,15 @@ test('unknowns of very different sizes', async () => {
       x.map((v, i) => v / sizes[i]),
       p,
     ).map((v, i) => v * sizes[i]);
-  const result = await recursiveProjection(
-    { ...rest, step: scaled, scale: sizes },
-    { start: [2.2e4, 2.8e-4] },
-  );
-  assertAllClose(result.state, [2e4, 3e-4], 1e-8, 0);
-  assertAllClose(result.values, FOCUS, 1e-5);
+  const start = [2.2e4, 2.8e-4];
+  for (const scale of [sizes, undefined]) {
+    const stepper = { ...rest, step: scaled, scale };
+    const result = await recursiveProjection(stepper, { start });
+    assertAllClose(result.state, [2e4, 3e-4], 1e-8, 0);
+    assertAllClose(result.values, FOCUS, 1e-5);
+    const { special } = await continueTimestepper(stepper, { start, free: 'b', range: [4, 6] });
+    assertClose(special[0].parameters.b, 5, 1e-5);
+  }
 });
 
 test('unstable modes that the iteration never excites are counted, with their multiplicity', async () => {
