@@ -1,5 +1,6 @@
 // Derivatives of a noisy map, with a step chosen from its measured noise and curvature.
 import { norm2 } from '../core/arrays.js';
+import { hasCode } from '../core/errors.js';
 import type { Random } from '../core/random.js';
 
 export type VectorMap = (x: Float64Array) => Promise<Float64Array>;
@@ -72,6 +73,32 @@ async function measureNoise(
   return noise;
 }
 
+/** The length scale of the curvature. A step that repeatably blows the map up is too long. */
+async function measureLength(
+  map: VectorMap,
+  x: Float64Array,
+  image: Float64Array,
+  way: Float64Array,
+  noise: number,
+  longest: number,
+): Promise<number> {
+  for (let retries = 0; ; retries++, longest /= 1e4) {
+    const h = Math.min(10 * Math.sqrt(noise * longest), 0.03 * longest);
+    const attempt = () => probe(map, x, image, mix(h, way, 0, way));
+    try {
+      const { second } = await attempt();
+      return second > 10 * noise ? Math.min(longest, (h * h) / (4 * second)) : longest;
+    } catch (error) {
+      if (retries === 3 || !hasCode(error, 'SIMULATOR_NOT_FINITE')) throw error;
+      const repeats = await attempt().then(
+        () => false,
+        () => true,
+      );
+      if (!repeats) throw error;
+    }
+  }
+}
+
 /** `floor` is the least size that the state is taken to have. */
 export async function measureAccuracy(
   map: VectorMap,
@@ -87,9 +114,13 @@ export async function measureAccuracy(
   const way = signs.map((sign, i) => sign * Math.max(Math.abs(x[i]), Math.abs(image[i]), least));
   const measured = stated ?? (await measureNoise(map, x, image, way));
   const noise = Math.max(measured, Number.EPSILON * size);
-  const longest = Math.max(size, 1);
-  const h = Math.min(10 * Math.sqrt(noise * longest), 0.03 * longest);
-  const { second } = await probe(map, x, image, mix(h / root, signs, 0, signs));
-  const length = second > 10 * noise ? Math.min(longest, (h * h) / (4 * second)) : longest;
+  const length = await measureLength(
+    map,
+    x,
+    image,
+    mix(1 / root, signs, 0, signs),
+    noise,
+    Math.max(size, 1),
+  );
   return { noise, length: Math.max(length, 100 * noise), size };
 }

@@ -18,7 +18,10 @@ export async function balance(flow: Flow): Promise<void> {
   if (flow.scale || !(maxAbs(state) > 1e3 * leastNonzero(state))) return;
   const map = (u: Float64Array) => flow.advance(u, flow.stepper.parameters);
   const image = await map(state);
-  const { length, size } = await measureAccuracy(map, state, image, { random: new Random(), floor: 0 });
+  const { length, size } = await measureAccuracy(map, state, image, {
+    random: new Random(),
+    floor: 0,
+  });
   if (length > 1e-4 * size) return;
   const sizes = state.map((entry, i) => Math.max(Math.abs(entry), Math.abs(image[i])));
   const [least, most] = [Math.max(length, leastNonzero(sizes)), maxAbs(sizes)];

@@ -193,6 +193,10 @@ export function stabilityWarnings({
     `have a residual above 1e-4. The simulator is noisy or not smooth, or its unknowns differ widely in size: see timestepper.scale.`,
   );
   const isCrowded = multipliers.every((z) => complex.distance(z, 1) < Math.min(1e-3, 1e3 * margin));
-  warn('SHORT_HORIZON', () => isCrowded && multipliers.length > 1, 'are so near 1 that their eigenvalues have few correct digits. Lengthen the horizon.');
+  warn(
+    'SHORT_HORIZON',
+    () => isCrowded && multipliers.length > 1,
+    'are so near 1 that their eigenvalues have few correct digits. Lengthen the horizon.',
+  );
   return warnings;
 }

@@ -13,7 +13,19 @@ export interface Station<Context> {
 }
 
 export const lastOf = (v: Float64Array): number => v[v.length - 1];
-export const difference = (a: Float64Array, b: Float64Array) => a.map((entry, i) => entry - b[i]);
+
+// Plain loops, since a typed array's `map` is several times slower and these run at every step.
+export function difference(a: Float64Array, b: Float64Array): Float64Array {
+  const result = a.slice();
+  for (let i = 0; i < a.length; i++) result[i] -= b[i];
+  return result;
+}
+
+export function scaledBy(factor: number, v: Float64Array): Float64Array {
+  const result = v.slice();
+  for (let i = 0; i < v.length; i++) result[i] *= factor;
+  return result;
+}
 
 export const weighed = <C>(curve: Geometry<C>, v: Float64Array, context: C): Float64Array =>
   curve.weigh?.(v, context) ?? v;
@@ -41,7 +53,7 @@ export function* correctFrom<C>(
   if ('failure' in node) return node;
   const sign = dot(heading, node.tangent) < 0 ? -1 : 1;
   const scale = sign / lengthOf(curve, node.tangent, node.context);
-  const tangent = node.tangent.map((entry) => entry * scale);
+  const tangent = scaledBy(scale, node.tangent);
   if (firstNonFinite(tangent) >= 0 || firstNonFinite(node.x) >= 0) {
     return { failure: 'the curve has no tangent there' };
   }
@@ -85,7 +97,8 @@ export class Segment<C> {
 
   interpolate(a: Station<C>, b: Station<C>, t: number): Float64Array {
     const { chord, left, right } = this.#hermite(a, b, t);
-    const x = a.node.x.map((entry, i) => entry + chord * (b.node.x[i] - entry));
+    const x = a.node.x.slice();
+    axpy(chord, difference(b.node.x, a.node.x), x);
     axpy(left, a.node.tangent, x);
     axpy(right, b.node.tangent, x);
     return x;

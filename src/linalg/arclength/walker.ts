@@ -1,8 +1,9 @@
 // Walks one side of a branch, and chooses the lengths of its steps.
+import { maxAbs } from '../../core/arrays.js';
 import type { Warning } from '../../core/types.js';
 import { type Origin, cutAtTarget, findClosure, stepAlong } from './advance.js';
 import { findSpecial, stepsToEvent } from './events.js';
-import { Segment, correctFrom, difference, lastOf, lengthOf } from './segment.js';
+import { Segment, correctFrom, difference, lastOf, lengthOf, scaledBy } from './segment.js';
 import { type Steps, settled } from './steps.js';
 import type { Analysis, BranchEnd, BranchSettings, Curve, CurveNode, Failure } from './types.js';
 
@@ -56,7 +57,9 @@ export class Walker<Point, Special, C> {
     const width = Number.isFinite(range[1] - range[0])
       ? range[1] - range[0]
       : Math.max(1, Math.abs(lastOf(x)));
-    const [state, motion] = [x, tangent].map((v) => lengthOf(this.#curve, v.with(-1, 0), context));
+    const [state, motion] = [x, tangent].map((v) =>
+      lengthOf(this.#curve, v.slice().fill(0, -1), context),
+    );
     return Math.min(width / 25 / Math.abs(lastOf(tangent)), (0.1 * Math.max(1, state)) / motion);
   }
 
@@ -151,7 +154,7 @@ export class Walker<Point, Special, C> {
     const { place, chord = difference(this.#signature(node), place) } = front.origin;
     const isBendKnown = front.analysis && s > 0.1 * length;
     const turned = difference(node.tangent, front.node.tangent);
-    const bend = isBendKnown ? turned.map((entry) => entry / s) : undefined;
+    const bend = isBendKnown ? scaledBy(1 / s, turned) : undefined;
     return {
       ...found,
       iterations,
@@ -169,9 +172,8 @@ export class Walker<Point, Special, C> {
   }
 
   #unbounded(node: CurveNode<C>, place: Float64Array): BranchEnd | undefined {
-    const size = (v: Float64Array) => v.reduce((most, entry) => Math.max(most, Math.abs(entry)), 1);
-    const scale = Math.max(size(place), size(Float64Array.from(this.#targets)));
-    if (size(this.#signature(node)) < 1e10 * scale) return undefined;
+    const scale = Math.max(1, maxAbs(place), maxAbs(this.#targets));
+    if (maxAbs(this.#signature(node)) < 1e10 * scale) return undefined;
     const message = `The state grows without bound near the parameter value ${lastOf(node.x)}.`;
     return ending('unbounded', message);
   }
