@@ -10,7 +10,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src-native/*.cpp)
 add_library(resolvent SHARED ${sources} ${CMAKE_JS_SRC})
 set_target_properties(resolvent PROPERTIES PREFIX "" SUFFIX ".node" CXX_STANDARD 17
                                            CXX_VISIBILITY_PRESET hidden)
-target_compile_definitions(resolvent PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
+target_compile_definitions(resolvent PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS
+                                             NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_compile_options(resolvent PRIVATE -Wall -Wextra $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>
                                          $<$<BOOL:${RESOLVENT_WERROR}>:-Werror>)
 if(RESOLVENT_SANITIZE)

@@ -10,7 +10,8 @@
         "<!@(node deps/locate.js includes)"
       ],
       "libraries": ["<!@(node deps/locate.js flags ../)"],
-      "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS"],
+      # Without the last, ending a worker in the middle of a call aborts the process.
+      "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],
       "cflags_cc!": ["-fno-exceptions", "-fno-rtti"],
       "cflags_cc": ["-std=c++17", "-Wall", "-Wextra", "-fvisibility=hidden", "-fcx-fortran-rules"],
       "conditions": [

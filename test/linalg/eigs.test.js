@@ -162,6 +162,14 @@ for (const [n, method] of [
   });
 }
 
+test('a shift may lie far from the spectrum', () => {
+  const A = D(range(3000, 1));
+  assertAllClose(eigsh(A, { k: 2, sigma: 1e7 }).values, [2999, 3000]);
+  const skewed = eigs(add(A, sparse(3000, [[5, 6, 1]])), { k: 2, sigma: c(-1e6, 10) });
+  assertAllClose(skewed.values, [1, 2]);
+  assertVerified(skewed);
+});
+
 test('k may be near or equal to the order', () => {
   for (const method of ['auto', 'iterative']) {
     assertAllClose(eigs(D([1, 2, 3, 4]), { k: 3, method }).values, [4, 3, 2]);

@@ -267,6 +267,12 @@ test('terms and coefficient functions stand in for text', () => {
   );
 });
 
+test('continuous spectrum in the region is refused', () => {
+  const rayleigh = dirichlet("(x - lambda)*(u'' - u)", -1, 1);
+  assertFails(() => operatorEig(rayleigh, { region: disc(0.5, 0.2) }), 'ESSENTIAL_SPECTRUM');
+  check(rayleigh, disc(c(0, 1), 0.5), []);
+});
+
 test('a branch cut and a singular problem are reported', () => {
   assertFails(
     () => operatorEig(dirichlet("u'' + sqrt(lambda)*u", 0, 'pi'), { region: disc(1, 3) }),

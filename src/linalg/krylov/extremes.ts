@@ -15,7 +15,7 @@ import { combine } from '../sums.js';
 import { type Iteration, type IterationOperator, runKrylov } from './dominant.js';
 import { nearestPairs } from './nearest.js';
 import { type LargeProblem, type Pairs, joinPairs, keepPairs } from './problem.js';
-import { type Rule, mostWanted, priorityOf } from './selection.js';
+import { type Rule, mostWanted, nearnessTo, priorityOf } from './selection.js';
 
 /** The restarts that a transformation gets before another is tried. */
 const TRIAL_RESTARTS = 25;
@@ -73,13 +73,16 @@ export function hermitianEnd(
 }
 
 /** Bendixson's box, from the Hermitian and skew parts; for a pencil, a box of the given radius. */
-function spectralBox(problem: LargeProblem, radius: number): Rectangle {
+function spectralBox(problem: LargeProblem, isUpperHalf: boolean, radius: number): Rectangle {
   const a = problem.b ? undefined : problem.a.matrix;
   const [width, height] = [1, -1].map(
     (sign) => (a ? combine([0.5, sign / 2], [a, a.adjoint()]).norm1() : radius) * 1.000001,
   );
-  return { re: [-width, width], im: [problem.field === 'real' ? 0 : -height, height] };
+  return { re: [-width, width], im: [isUpperHalf ? 0 : -height, height] };
 }
+
+const nearestIn = ({ re, im }: Rectangle, z: Complex) =>
+  complex.of(Math.min(Math.max(z.re, re[0]), re[1]), Math.min(Math.max(z.im, im[0]), im[1]));
 
 /** Keeps the upper half of the spectrum of a real problem, with real values exactly real. */
 function upperHalf(pairs: Pairs, noise: number): Pairs {
@@ -107,18 +110,19 @@ function withConjugates(pairs: Pairs): Pairs {
 }
 
 /**
- * For any rule. Each shift finds all the eigenvalues in a disc, and shifts are added until the
+ * For any target. Each shift finds all the eigenvalues in a disc, and shifts are added until the
  * discs cover every place where a better value than those found could lie.
  */
 export function coverByDiscs(
   problem: LargeProblem,
   direct: IterationOperator | undefined,
-  rule: Rule,
+  target: Rule | Complex,
   count: number,
   iteration: Iteration,
 ): Pairs {
-  const isReal = problem.field === 'real';
-  const priority = priorityOf(rule, isReal);
+  const isRule = typeof target === 'string';
+  const isReal = problem.field === 'real' && (isRule || target.im === 0);
+  const priority = isRule ? priorityOf(target, isReal) : nearnessTo(target);
   const discs: { center: Complex; radius: number }[] = [];
   const covers = (points: Complex[]) =>
     discs.some(({ center, radius }) => points.every((z) => complex.distance(z, center) < radius));
@@ -173,14 +177,20 @@ export function coverByDiscs(
     }
   };
 
-  exploreTowards(direct ? roughValue(direct, rule, iteration) : complex.of(0));
+  exploreTowards(
+    isRule ? (direct ? roughValue(direct, target, iteration) : complex.of(0)) : target,
+  );
   // Stability is usually decided near the origin, which a short run on a stiff matrix cannot see.
   if (priority(complex.of(0)) > threshold && !covers([complex.of(0)]))
     exploreTowards(complex.of(0));
   const boxes = [
-    spectralBox(problem, direct?.radius ?? 1e3 * largest(discs.map((disc) => disc.radius))),
+    spectralBox(problem, isReal, direct?.radius ?? 1e3 * largest(discs.map((disc) => disc.radius))),
   ];
-  const promise = (box: Rectangle) => largest(cornersOf(box).map(priority), -Infinity);
+  const promise = (box: Rectangle) =>
+    largest(
+      [...cornersOf(box), nearestIn(box, isRule ? complex.of(0) : target)].map(priority),
+      -Infinity,
+    );
   for (
     let visits = 0;
     boxes.length > 0 && !exhausted && discs.length < MAX_SHIFTS && visits < 1e5;
@@ -202,7 +212,7 @@ export function coverByDiscs(
   if (!exhausted && (boxes.length > 0 || !direct)) {
     pairs.warnings.push({
       code: 'INCOMPLETE_SEARCH',
-      message: `These are eigenvalues, and the best for "${rule}" near ${discs.length} shifts, but a better one elsewhere is not ruled out. Use sigma to search where you expect one.`,
+      message: `These are eigenvalues, and the best near ${discs.length} shifts, but a better one elsewhere is not ruled out. Use sigma to search where you expect one.`,
     });
   }
   return { ...pairs, converged: exhausted || pairs.values.length >= count };

@@ -130,6 +130,38 @@ function extremePairs(
   }
 }
 
+function pairsNear(
+  problem: LargeProblem,
+  request: Request,
+  sigma: Complex,
+  iteration: Iteration,
+): Pairs {
+  const { count, method, isBudgetFixed } = request;
+  const canGoDense = method === 'auto' && problem.size <= DENSE_FALLBACK_ORDER;
+  if (isBudgetFixed || !(canGoDense || problem.canMoveShift))
+    return nearestPairs(problem, sigma, count, iteration);
+  // From far outside the spectrum, inverting it squeezes all the values together.
+  const isFar = !problem.b && problem.canMoveShift && complex.abs(sigma) > 10 * problem.normA;
+  try {
+    const pairs = isFar
+      ? undefined
+      : nearestPairs(problem, sigma, count, { ...iteration, maxRestarts: DIRECT_RESTARTS });
+    if (pairs?.converged) return pairs;
+  } catch (error) {
+    if (!canGoDense || !hasCode(error, 'SINGULAR_PENCIL', 'NO_CONVERGENCE')) throw error;
+  }
+  if (canGoDense) return densePairs(problem, request, iteration);
+  const [direct, inverted] = [problem.direct(), problem.shiftInvert(sigma)];
+  if (direct && inverted?.definite)
+    return hermitianEnd(problem, direct, -inverted.sign, count, iteration);
+  if (problem.hermitian)
+    return nearestPairs(problem, complex.of(sigma.re), count, {
+      ...iteration,
+      basisSize: 2 * count + 80,
+    });
+  return coverByDiscs(problem, direct, sigma, count, iteration);
+}
+
 export function findPairs(problem: LargeProblem, request: Request, iteration: Iteration): Pairs {
   const { count, target, method } = request;
   const { size } = problem;
@@ -137,17 +169,5 @@ export function findPairs(problem: LargeProblem, request: Request, iteration: It
     return densePairs(problem, request, iteration);
   }
   if (typeof target === 'string') return extremePairs(problem, request, target, iteration);
-  const canGoDense = method === 'auto' && size <= DENSE_FALLBACK_ORDER && !request.isBudgetFixed;
-  try {
-    const pairs = nearestPairs(
-      problem,
-      target,
-      count,
-      canGoDense ? { ...iteration, maxRestarts: DIRECT_RESTARTS } : iteration,
-    );
-    if (pairs.converged || !canGoDense) return pairs;
-  } catch (error) {
-    if (!canGoDense || !hasCode(error, 'SINGULAR_PENCIL', 'NO_CONVERGENCE')) throw error;
-  }
-  return densePairs(problem, request, iteration);
+  return pairsNear(problem, request, target, iteration);
 }
