@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { jobSchema, solverNames } from '#internal';
+import { jobSchema, solverNamed, solverNames } from '#internal';
 import * as root from 'resolvent';
 import * as promised from 'resolvent/async';
 import * as models from 'resolvent/models';
@@ -41,4 +41,9 @@ test('importing the root loads no command-line, plotting or YAML code', () => {
     for (const [, name] of code.matchAll(/(?:from|import) "(\.\/.*)"/g)) files.add(name);
   }
   assert.ok(files.size > 1);
+});
+
+test('each entry names the arguments that come before the options', () => {
+  for (const { name, inputs } of solverNames().map(solverNamed))
+    assert.ok([0, 1].includes({ ...root, ...models }[name].length - inputs.length), name);
 });
