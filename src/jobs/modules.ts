@@ -47,7 +47,7 @@ const withProfiles = (parameters: object) =>
   );
 
 /** `method` is the field that an exported function fills, when other fields come with it. */
-async function load(value: unknown, method = 'f'): Promise<unknown> {
+async function load(value: unknown, method = 'f', keepsModule = false): Promise<unknown> {
   if (Array.isArray(value))
     return typeof value[0] === 'number' ? value : Promise.all(value.map((entry) => load(entry)));
   if (!isPlainRecord(value)) return value;
@@ -57,16 +57,18 @@ async function load(value: unknown, method = 'f'): Promise<unknown> {
   const record = Object.fromEntries(loaded);
   if (isPlainRecord(record.parameters)) record.parameters = withProfiles(record.parameters);
   const { module, export: name, ...fields } = record;
-  // A timestepper's reader imports its own module.
-  if (!isModulePath(module) || (method === 'step' && name === undefined)) return record;
+  if (!isModulePath(module) || (keepsModule && name === undefined)) return record;
   return overridden(await exportOf(module, name), fields, method);
 }
 
 /** Resolves each `{ module, export? }` in the arguments, and an input that is a module's path. */
 export function loadArguments(solver: Solver, args: readonly unknown[]): Promise<unknown[]> {
   return Promise.all(
-    args.map((arg, place) =>
-      load(isModulePath(arg) ? { module: arg } : arg, solver.simulator && !place ? 'step' : 'f'),
-    ),
+    args.map((arg, place) => {
+      const given = isModulePath(arg) ? { module: arg } : arg;
+      return solver.simulator && place === 0
+        ? load(given, 'step', solver.importsModule)
+        : load(given);
+    }),
   );
 }

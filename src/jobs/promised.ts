@@ -55,6 +55,10 @@ export interface Traits {
   splits?: 'region' | 'exponents';
   /** The first input is a simulator. */
   simulator?: boolean;
+  /** The solver imports a simulator's `module` by itself. */
+  importsModule?: boolean;
+  /** Rebuilds `functions` from the rest of a result, where they are not Chebyshev functions. */
+  functionsOf?(result: never): unknown[];
 }
 
 export interface Solver extends Traits {
@@ -70,14 +74,17 @@ function refuseClosure(_: object, path: string): never {
   );
 }
 
-async function callOnPool({ name, inputs }: Solver, given: unknown[]): Promise<unknown> {
+async function callOnPool(
+  { name, inputs, functionsOf }: Solver,
+  given: unknown[],
+): Promise<unknown> {
   const options = given[inputs.length];
   const { signal, onProgress, ...rest } = isRecord(options) ? options : ({} as AsyncOptions);
   const parcels = [
     ...inputs.map((input, place) => pack(given[place], input, refuseClosure)),
     pack(isRecord(options) ? rest : options, 'options', refuseClosure),
   ];
-  return runOnPool({
+  const result = await runOnPool({
     solver: name,
     args: parcels.map(({ value }) => value),
     buffers: parcels.flatMap(({ buffers }) => buffers),
@@ -87,6 +94,7 @@ async function callOnPool({ name, inputs }: Solver, given: unknown[]): Promise<u
         ? undefined
         : callback<(progress: Progress) => void>()(onProgress, 'onProgress'),
   });
+  return functionsOf ? { ...Object(result), functions: functionsOf(result as never) } : result;
 }
 
 /** Every solver that `solver` has been told of, by name. */

@@ -1,5 +1,6 @@
 // The one list of solvers. A line here gives a solver its promise form, a place in job files and
 // their schema, sweeps and Slurm.
+import { laplaceBeltramiFunctions } from '../bounds/regions/index.js';
 import { solver } from './promised.js';
 
 export const eig = solver('eig', 'A');
@@ -57,7 +58,9 @@ export const inverseEig = solver('inverseEig');
 export const jordanChain = solver('jordanChain', 'A');
 export const nearestDefective = solver('nearestDefective', 'A');
 
-export const laplaceBeltramiEig = solver('laplaceBeltramiEig');
+export const laplaceBeltramiEig = solver('laplaceBeltramiEig', 'problem', {
+  functionsOf: laplaceBeltramiFunctions,
+});
 export const levelSpacings = solver('levelSpacings', 'values');
 export const continueSubspace = solver('continueSubspace');
 
@@ -75,3 +78,34 @@ export const bogdanovTakens = solver('bogdanovTakens');
 export const connectingOrbit = solver('connectingOrbit');
 export const continueConnectingOrbit = solver('continueConnectingOrbit');
 export const continueHomoclinic = solver('continueHomoclinic');
+
+export const continueTimestepper = solver('continueTimestepper', 'problem', {
+  simulator: true,
+  importsModule: true,
+});
+export const recursiveProjection = solver('recursiveProjection', 'problem', {
+  simulator: true,
+  importsModule: true,
+});
+export const hamiltonianEig = solver('hamiltonianEig', 'problem', { simulator: true });
+export const inverseArnoldi = solver('inverseArnoldi', 'problem', { simulator: true });
+export const stokesNewton = solver('stokesNewton', 'problem', { simulator: true });
+export const cornerExponents = solver('cornerExponents');
+export const rayleighCg = solver('rayleighCg', 'A');
+export const deflateTridiagonal = solver('deflateTridiagonal');
+export const aronszajnBounds = solver('aronszajnBounds');
+export const comparisonBounds = solver('comparisonBounds');
+export const quotientBounds = solver('quotientBounds', 'P');
+export const lehmannBounds = solver('lehmannBounds');
+export const ritzBounds = solver('ritzBounds');
+export const templeBound = solver('templeBound');
+export const varianceBounds = solver('varianceBounds');
+export const infiniteMatrixDiscs = solver('infiniteMatrixDiscs');
+export const verifyEigenpair = solver('verifyEigenpair', 'A');
+export const ellipsoidBounds = solver('ellipsoidBounds');
+export const uncertainEig = solver('uncertainEig');
+export const bindingThreshold = solver('bindingThreshold');
+export const boundStates = solver('boundStates');
+export const gapCondition = solver('gapCondition');
+export const gapThreshold = solver('gapThreshold', '');
+export const groundState = solver('groundState');

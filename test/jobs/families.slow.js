@@ -1,13 +1,14 @@
 // Results of every shape, through threads and job files.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { complex, hill } from 'resolvent';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SimulatorError, complex, hill } from 'resolvent';
 import * as promised from 'resolvent/async';
 import { assertAllClose, assertClose, range, warningCodes } from '../support.js';
 import { workspace } from './support.js';
 
-const { path, write, json } = workspace();
+const { path, write, cli, json } = workspace();
 const MATHIEU = { period: 'pi', equations: ["-u'' + 2*cos(2*x)*u = lambda*u"] };
 
 test('a Bloch function goes on past its period, and samples stand for a profile', async () => {
@@ -50,4 +51,74 @@ test('one job starts from the result of another, and draws its branch', () => {
   json('run rest.json -o branch.json --plot branch.svg');
   assert.match(readFileSync(path('branch.svg'), 'utf8'), />H<[^]*>mu</);
   assertClose(Math.hypot(...json('run cycles.json').points.at(-1).state), 0.5, 1e-6);
+});
+
+test('eigenfunctions on a surface are rebuilt from their expansion', async () => {
+  const problem = { host: { sphere: 1 }, inside: 'z > 0' };
+  const { functions, warnings } = await promised.laplaceBeltramiEig(problem, {
+    k: 1,
+    tolerance: 0.01,
+  });
+  assertClose(Math.abs(functions[0](0, 0, 1)), Math.sqrt(1.5 / Math.PI), 0.03);
+  assert.ok(!warningCodes({ warnings }).includes('NOT_TRANSFERABLE'));
+});
+
+// One unit of time of u' = a − u, which rests at a.
+const RELAX = 'a + (u - a) / Math.E';
+const SIMULATOR = `
+  import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+  const [input, output, a] = [process.argv[2], process.argv[3], Number(process.argv[4])];
+  const u = Number(readFileSync(input, 'utf8'));
+  appendFileSync('calls', '.');
+  writeFileSync(output, String(${RELAX}));`;
+
+test('the timestepper of a job is a module or a command, which a check never starts', () => {
+  write('step.mjs', `export const step = ([u], { a }) => [${RELAX}]; export const horizon = 1;`);
+  write('simulate.mjs', SIMULATOR);
+  const command = [process.execPath, 'simulate.mjs', '{input}', '{output}', '{a}'];
+  const job = { solver: 'recursiveProjection', options: { start: [0] }, sweep: { a: [2, 3] } };
+  write('module.json', { ...job, problem: 'step.mjs' });
+  write('command.json', { ...job, problem: { command, horizon: 1 }, sweep: { a: [2] } });
+  assert.equal(cli('run command.json --check').status, 0);
+  assert.ok(!existsSync(path('calls')));
+  for (const name of ['module', 'command']) {
+    for (const { parameters, result } of json(`run ${name}.json`).points) {
+      assertAllClose(result.state, [parameters.a], 1e-7);
+      assertAllClose(result.values, [-1], 1e-5);
+    }
+  }
+});
+
+test('a semi-implicit stepper comes from a module', async () => {
+  write(
+    'parts.mjs',
+    'export const explicit = (u, { a }) => [a], implicit = ([b], dt) => [b / (1 + dt)];',
+  );
+  const problem = { module: path('parts.mjs'), dt: 10, parameters: { a: 2 } };
+  assertAllClose((await promised.stokesNewton(problem, { start: [0] })).state, [2], 1e-7);
+});
+
+test("a simulator's error keeps its class, and cancelling ends its program", async () => {
+  const run = (script, signal) =>
+    promised.recursiveProjection(
+      { command: ['sh', '-c', script], horizon: 1, protocol: 'stream' },
+      { start: [1], signal },
+    );
+  await assert.rejects(run('echo broken >&2; exit 3'), (error) => {
+    return error instanceof SimulatorError && /broken/.test(error.stderr);
+  });
+  const controller = new AbortController();
+  const hanging = run(
+    `echo $$ > ${path('new')}; mv ${path('new')} ${path('pid')}; exec sleep 600`,
+    controller.signal,
+  );
+  while (!existsSync(path('pid'))) await sleep(20);
+  controller.abort();
+  await assert.rejects(hanging, { code: 'ABORTED' });
+  // The next call waits for the thread, which first sees its program out.
+  await promised.eig([[1]]);
+  await sleep(500);
+  assert.throws(() => process.kill(Number(readFileSync(path('pid'), 'utf8')), 0), {
+    code: 'ESRCH',
+  });
 });

@@ -46,7 +46,9 @@ async function answer(request: Request, port: MessagePort, signal: AbortSignal):
     if (solver.simulator) port.postMessage({ awaiting: true } satisfies FromThread);
     const args = await loadArguments(solver, unpack(request.args) as unknown[]);
     const onProgress = progressReporter(request, port);
-    const { value, buffers } = packResult(await invoke(solver, args, { onProgress, signal }));
+    const result = await invoke(solver, args, { onProgress, signal });
+    if (solver.functionsOf) delete Object(result).functions;
+    const { value, buffers } = packResult(result);
     port.postMessage({ result: value } satisfies FromThread, buffers);
   } catch (error) {
     const { value, buffers } = packResult(errorData(error));

@@ -6,6 +6,7 @@ import { Matrix } from '../../core/matrix.js';
 import { isRecord } from '../../core/options.js';
 import { SparseMatrix } from '../../core/sparse-matrix.js';
 import { type ChebyshevFunction, solutionOf } from '../../spectral/chebyshev-function.js';
+import { SimulatorError } from '../../timestepper/simulator/error.js';
 import { type FunctionData, dataOf, functionOf } from './functions.js';
 
 const KIND = '$resolvent';
@@ -96,6 +97,7 @@ export function unpack(value: unknown): unknown {
 const ERROR_CLASSES = {
   ConvergenceError,
   ParseError,
+  SimulatorError,
   ResolventError,
   RangeError,
   ReferenceError,
