@@ -53,5 +53,7 @@ export function locateAbsorption(
       if (!hasCode(error, 'NO_CONVERGENCE')) throw error;
     }
   }
-  return last.share === 0 || last.rate < 0.3 * start.rate ? last : undefined;
+  // At the pace so far, the rate must be about to vanish, even if it was already small at the start.
+  const isVanishing = last.rate * last.share <= 0.02 * (start.rate - last.rate);
+  return isVanishing || last.rate < 0.3 * start.rate ? last : undefined;
 }
