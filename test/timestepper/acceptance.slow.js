@@ -1,9 +1,15 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { continueTimestepper, hamiltonianEig, stokesNewton } from 'resolvent';
-import { assertAllClose, assertClose } from '../support.js';
+import { assertAllClose, assertClose, assertVerified } from '../support.js';
 import { SIZE, reactor } from './reactor.js';
-import { axialCondensate, boxCondensate, bratu, vertex } from './semi-implicit-problems.js';
+import {
+  axialCondensate,
+  boxCondensate,
+  bratu,
+  radialCondensate,
+  vertex,
+} from './semi-implicit-problems.js';
 
 test('the reactor has two folds and a Hopf point', async () => {
   const options = { start: new Float64Array(SIZE), free: 'Da', range: [0.09, 0.123] };
@@ -30,6 +36,34 @@ test('the Bratu states on 255² nodes take no more products', async () => {
     assertClose(state[(255 ** 2 - 1) / 2], peak, 4e-7);
     if (height === 0) assert.ok(Math.max(...stats.applications) <= 12);
   }
+});
+
+test('the isotropic condensate loses stability at its fold', async () => {
+  const { stepper, particles, center, start: guess } = radialCondensate();
+  let start = guess;
+  const stateAt = async (mu) => (start = (await stokesNewton(stepper(mu), { start })).state);
+  for (const [mu, count, height, square] of [
+    [1, 5.456993, 1.356727, -3.208593],
+    [0.5, 7.16717, 2.225998, -1.086208],
+    [0, 6.94544, 3.134046, 4.916374],
+  ]) {
+    if (mu < 1) await stateAt(mu + 0.25);
+    const state = await stateAt(mu);
+    const result = await hamiltonianEig(stepper(mu), { state, k: 1 });
+    assertAllClose(
+      [particles(state), center(state), result.values[0]],
+      [count, height, square],
+      1e-6,
+      10,
+    );
+    assertVerified(result, 1e-7);
+  }
+  const counts = [];
+  for (const mu of [0.359, 0.364, 0.369]) counts.push(particles(await stateAt(mu)));
+  const fold = vertex(0.364, 0.005, counts);
+  assertClose(fold.value, 7.225236, 1e-6, 10);
+  assertClose(fold.at, 0.36397, 1e-4);
+  await assert.rejects(hamiltonianEig(stepper(1), { state: guess }), { code: 'INVALID_ARGUMENT' });
 });
 
 test('the condensate on 48³ points', async () => {

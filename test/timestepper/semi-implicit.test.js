@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { hamiltonianEig, inverseArnoldi, stokesNewton } from 'resolvent';
+import { inverseArnoldi, stokesNewton } from 'resolvent';
 import {
   assertAllClose,
   assertClose,
@@ -9,7 +9,7 @@ import {
   c,
   range,
 } from '../support.js';
-import { bratu, eckhaus, radialCondensate, vertex } from './semi-implicit-problems.js';
+import { bratu, eckhaus } from './semi-implicit-problems.js';
 
 test('both Bratu states and their eigenvalues, in few products for each Newton step', async () => {
   const { stepper, bump } = bratu(63);
@@ -61,34 +61,6 @@ test('a complex shift finds an oscillating mode', async () => {
   };
   const options = { state: new Float64Array(40), k: 2, sigma: c(-4, 13), concurrency: 2 };
   assertAllClose((await inverseArnoldi(stepper, options)).values, [c(-4, 12), c(-5, 15)], 1e-7);
-});
-
-test('the isotropic condensate loses stability at its fold', async () => {
-  const { stepper, particles, center, start: guess } = radialCondensate();
-  let start = guess;
-  const stateAt = async (mu) => (start = (await stokesNewton(stepper(mu), { start })).state);
-  for (const [mu, count, height, square] of [
-    [1, 5.456993, 1.356727, -3.208593],
-    [0.5, 7.16717, 2.225998, -1.086208],
-    [0, 6.94544, 3.134046, 4.916374],
-  ]) {
-    if (mu < 1) await stateAt(mu + 0.25);
-    const state = await stateAt(mu);
-    const result = await hamiltonianEig(stepper(mu), { state, k: 1 });
-    assertAllClose(
-      [particles(state), center(state), result.values[0]],
-      [count, height, square],
-      1e-6,
-      10,
-    );
-    assertVerified(result, 1e-7);
-  }
-  const counts = [];
-  for (const mu of [0.359, 0.364, 0.369]) counts.push(particles(await stateAt(mu)));
-  const fold = vertex(0.364, 0.005, counts);
-  assertClose(fold.value, 7.225236, 1e-6, 10);
-  assertClose(fold.at, 0.36397, 1e-4);
-  await assert.rejects(hamiltonianEig(stepper(1), { state: guess }), { code: 'INVALID_ARGUMENT' });
 });
 
 test('a missing part and a problem with no steady state are errors', async () => {
