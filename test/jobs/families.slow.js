@@ -122,3 +122,29 @@ test("a simulator's error keeps its class, and cancelling ends its program", asy
     code: 'ESRCH',
   });
 });
+
+test('a sweep supplies a field of a model, and a misspelt one is a mistake', () => {
+  const problem = { profile: '1 - y^2', wavenumber: 1 };
+  const job = { solver: 'orrSommerfeld', problem, options: { k: 1 } };
+  write('flow.json', { ...job, sweep: { reynolds: [5000, 10000] } });
+  // Plane Poiseuille flow loses stability near 5772.
+  const { points } = json('run flow.json');
+  assert.deepEqual(
+    points.map(({ result }) => Math.sign(result.values[0].im)),
+    [-1, 1],
+  );
+  write('flow.json', { ...job, sweep: { reynold: [5000, 10000] } });
+  assert.match(cli('run flow.json').stderr, /flow.json:1:\d+: .*Did you mean "reynolds"/);
+});
+
+test('tiles of an Evans function count the bound states on their seams once', () => {
+  const problem = { domain: 'line', equations: ["u'' + 6*sech(x)^2*u = lambda*u"] };
+  write('evans.json', {
+    solver: 'evans',
+    problem,
+    options: { region: { re: [0.5, 7.5], im: [-1, 1] } },
+  });
+  const { values, count } = json('run evans.json --split 2x2');
+  assertAllClose(values, [1, 4], 1e-8);
+  assert.equal(count, 2);
+});

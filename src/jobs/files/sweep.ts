@@ -77,6 +77,10 @@ export function axisPath(name: string, problem: unknown, options: object): Path 
   const isOpaque = 'module' in fields || 'command' in fields;
   if (isRecord(problem) && (words.includes(name) || (isOpaque && declared.length === 0)))
     return parameter;
+  // A matrix or a model has no parameters. If it lacks this option or field, its solver says so.
+  if (!isRecord(problem)) return ['options', name];
+  if (!['parameters', 'equations', 'terms', 'family', 'module'].some((key) => key in fields))
+    return ['problem', name];
   const advice = suggestion(name, [...declared, ...Object.keys(fields), ...Object.keys(options)]);
   throw new ResolventError(
     'UNKNOWN_OPTION',
