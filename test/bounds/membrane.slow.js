@@ -58,3 +58,17 @@ test('on any star-shaped polygon, rough bounds hold the sharp values of its mirr
     { ...SEEDED, numRuns: 6 },
   );
 });
+
+test('the L, whose first eigenvalue Trefethen and Betcke give', () => {
+  assertEnclosed(membraneEig(polygon(0, 0, 2, 0, 2, 1, 1, 1, 1, 2, 0, 2)), [9.6397238440219]);
+});
+
+test('a comb of seven equal teeth, whose first eigenvalues nearly coincide', () => {
+  const teeth = range(7).flatMap((i) => [2 * i + 1, 0.1, 2 * i + 1, 2, 2 * i, 2, 2 * i, 0.1]);
+  const outline = range(7).flatMap((i) => teeth.slice(8 * (6 - i), 8 * (7 - i)));
+  const { bounds, warnings } = membraneEig(polygon(0, 0, 13, 0, ...outline), { tolerance: 1e-4 });
+  assert.deepEqual(warnings, []);
+  // Each tooth is a 1 × 2 rectangle with small openings, which lower its eigenvalue a little.
+  const closed = 1.25 * Math.PI ** 2;
+  assert.ok(0.99 * closed < bounds[0][0] && bounds[0][0] < closed);
+});

@@ -17,10 +17,6 @@ test('a tiny equilateral triangle, clockwise and closed', () => {
   assertEnclosed(membraneEig(triangle, { k: 4 }), exact);
 });
 
-test('the L, whose first eigenvalue Trefethen and Betcke give', () => {
-  assertEnclosed(membraneEig(polygon(0, 0, 2, 0, 2, 1, 1, 1, 1, 2, 0, 2)), [9.6397238440219]);
-});
-
 test('a sharp rhombus', () => assertClose(membraneEig(rhombus(15)).values[0], 199.2806085, 1e-9));
 
 test('eigenfunctions at points', () => {

@@ -140,7 +140,7 @@ export function membraneEig(
   const polygon = required(vertices, 'problem.vertices', 'the corners as [x, y], in order');
   const settings = readOptions('membraneEig', options, OPTIONS);
   const { k = 1, tolerance = 1e-9, maxIterations = 20, seed, points } = settings;
-  const count = k + 4 + Math.ceil(k / 10);
+  let count = k + 4 + Math.ceil(k / 10);
   requireMemory(8 * count * bytesPerElement(count), `membraneEig with k = ${k}`, 'Lower k.');
   const limit = Math.min(MAX_ELEMENTS, memoryLimit() / (2 * bytesPerElement(count)));
   if (4 * count > limit)
@@ -155,6 +155,11 @@ export function membraneEig(
   for (let refinements = 0; ; refinements++) {
     const found = approximate(mesh, count, seed);
     const below = separator?.below ?? widestGap(found.values, k);
+    // Rooms of one shape give a cluster, and the bounds need a gap beyond it.
+    if (!separator && found.values[below - 1] > 0.997 * found.values[below] && count < k + 20) {
+      count += count - k;
+      continue;
+    }
     const guess = (found.values[below - 1] + found.values[below]) / 2;
     const widthAt = (rho: number) =>
       largest(

@@ -111,15 +111,16 @@ export interface QuotientResult extends Guarantee {
 /** Iterates v ← Pv for a nonnegative P, until the extremes of the quotients agree or steps run out. */
 export function quotientBounds(
   P: OperatorLike,
-  options?: CommonOptions & { start?: ArrayLike<number> },
+  options?: CommonOptions & { start?: ArrayLike<number>; size?: number },
 ): QuotientResult {
-  const schema = { ...COMMON_OPTIONS, start: listOf(positiveNumber, 1) };
+  const schema = { ...COMMON_OPTIONS, start: listOf(positiveNumber, 1), size: integerFrom(1) };
   const {
     start,
+    size: order,
     tolerance = 1e-12,
     maxIterations = 1000,
   } = readOptions('quotientBounds', options, schema);
-  const { apply, size, field, matrix } = asOperator(P, 'P', { size: start?.length });
+  const { apply, size, field, matrix } = asOperator(P, 'P', { size: start?.length ?? order });
   const notPositive = () =>
     new ResolventError('NOT_POSITIVE', 'P must be real, not empty, and have no negative entry.');
   if (field !== 'real' || size === 0 || (matrix && entriesOf(matrix).some((entry) => entry < 0)))

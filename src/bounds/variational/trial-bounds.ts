@@ -127,7 +127,7 @@ export interface TempleResult extends Guarantee {
   bounds: Bracket;
 }
 
-/** From a Rayleigh quotient and its variance. With `rho`, the bracket is Temple's and Kato's. */
+/** From a Rayleigh quotient and its variance. With `rho`, the lower bound is Temple's. */
 export function templeBound(problem: {
   value: number;
   variance: number;
@@ -148,7 +148,7 @@ export function templeBound(problem: {
   if (rho <= value) throw invalidRho(rho, `it must exceed the Rayleigh quotient, ${value}`);
   return {
     bounds: [value - variance / (rho - value), value + radius < rho ? value + radius : rho],
-    assumptions: [`The eigenvalue is the highest point of the spectrum below ${rho}.`],
+    assumptions: [`At most one point of the spectrum lies in [${value - radius}, ${rho}).`],
     roundingCovered: false,
   };
 }
