@@ -55,7 +55,8 @@ function large(size) {
     for (let i = 0; i < size; i++) {
       const rate = gain(i) - 1;
       let value = u[i];
-      for (let count = 0; count < 10; count++) value += 0.02 * (rate * value - value * value * value + 0.1);
+      for (let count = 0; count < 10; count++)
+        value += 0.02 * (rate * value - value * value * value + 0.1);
       u[i] = value;
     }
     return u;

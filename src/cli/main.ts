@@ -7,11 +7,11 @@ import { addJobCommands } from './job-commands.js';
 import { showStatus } from './output.js';
 
 export async function main(): Promise<void> {
-  // A reader such as `head` may close the pipe early, which is no failure.
+  // A reader such as `head` may close the pipe early. That is no failure, and files are still written.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE')
-      console.error(`resolvent: cannot write the output: ${error.message}`);
-    process.exit(error.code === 'EPIPE' ? 0 : 1);
+    if (error.code === 'EPIPE') return;
+    console.error(`resolvent: cannot write the output: ${error.message}`);
+    process.exit(1);
   });
   const program = new Command('resolvent')
     .description('Eigenvalues, stability and bifurcation')
