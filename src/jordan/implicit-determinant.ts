@@ -123,6 +123,25 @@ function cornerSlope(slope: AnyMatrix[], left: Matrix[], right: Matrix[]): Matri
   );
 }
 
+/** `count` Taylor coefficients of G for the given borders, and one fewer of each of its slopes. */
+export function borderedSeries(
+  terms: AnyMatrix[],
+  termSlopes: AnyMatrix[][],
+  borders: Borders,
+  count: number,
+  factorizer: Factorizer,
+) {
+  const [{ vectors, corners }, adjoint] = releasing(
+    factorWith(terms[0], borders, factorizer),
+    (factor) => [
+      solveSeries(factor, terms, count, 'N'),
+      solveSeries(factor, terms, count - 1, 'C'),
+    ],
+  );
+  const slopes = termSlopes.map((slope) => cornerSlope(slope, adjoint.vectors, vectors));
+  return { vectors, corners, adjoint, slopes };
+}
+
 export function determinantCluster(
   setting: DeterminantSetting,
   point: Float64Array,
@@ -138,16 +157,14 @@ export function determinantCluster(
   const staysReal = terms[0].field === 'real' && inherited?.left.field === 'complex';
   const borders = inherited && !staysReal ? inherited : firstBorders(series[0], setting);
   stats.factorizations++;
-  const [{ vectors, corners }, adjoint] = releasing(
-    factorWith(terms[0], borders, factorizer),
-    (factor) => [
-      solveSeries(factor, terms, count, 'N'),
-      solveSeries(factor, terms, count - 1, 'C'),
-    ],
+  const termSlopes = family.slopes(point, lambda, count - 1);
+  const { vectors, corners, adjoint, slopes } = borderedSeries(
+    terms,
+    termSlopes,
+    borders,
+    count,
+    factorizer,
   );
-  const slopes = family
-    .slopes(point, lambda, count - 1)
-    .map((slope) => cornerSlope(slope, adjoint.vectors, vectors));
   const determinant = seriesDeterminant(corners).value;
   const generic = slopes[0].map(({ rows }, k) =>
     scaled(

@@ -226,6 +226,7 @@ for (const method of ['versal', 'determinant']) {
 
 test('panel flutter, from rest and from nearby', () => {
   for (const [isClamped, R, start, near, g, value] of [
+    [true, 0, 20, 5.2435, 660.7155, 29.4427],
     [true, 0, 100, 5.2435, 660.7155, 29.4427],
     [true, Math.PI ** 2, 100, 4, 574.2977, 25.06482],
     [false, 0, 250, 9.5, 343.32099, 10.795777],
@@ -244,7 +245,8 @@ test('panel flutter, from rest and from nearby', () => {
 test('from rest, backward differences put the nearest flutter point at a negative speed', () => {
   const problem = panel(true, 0, 0);
   const { parameters, value } = exceptionalPoint(problem, { free: 'g', near: 5.2435 });
-  assert.ok(-660 < parameters.g && parameters.g < 0);
+  // NumPy's eigenvalues are real at −632.45 and complex at −632.47.
+  assertClose(parameters.g, -632.46, 0.01 / 632.46);
   const [A, B] = problem.family.map((term) => term.matrix);
   const lowest = (share) => eig(add(A, scale(B, share * parameters.g))).values[0];
   assert.equal(lowest(0.99999).im, 0);
