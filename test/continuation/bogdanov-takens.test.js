@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { locateBogdanovTakens, predictHomoclinic, readSystem, scaledHomoclinic } from '#internal';
-import { bogdanovTakens, continueHomoclinic } from 'resolvent';
+import { bogdanovTakens, continueHomoclinic, orbitFunction } from 'resolvent';
 import { assertAllClose, assertClose, assertFails, range } from '../support.js';
 import { pointAt, takens } from './systems.js';
 
@@ -34,18 +34,97 @@ function assertCoefficients({ coefficients }, expected) {
     else assertAllClose(coefficients[name], value, 1e-10);
 }
 
-test('the scaled orbit leaves a residual of fourth order', () => {
-  for (const [epsilon, expected] of [
-    [0.1, 5.458e-5],
-    [0.05, 3.39e-6],
-    [0.025, 2.112e-7],
+/** The regular perturbation series: (84) of Bosschaert and Kuznetsov, without its misprints. */
+function regularOrbit(s, epsilon) {
+  const { sinh, cosh } = Math;
+  const [tanh, sech, log] = [Math.tanh(s), 1 / cosh(s), Math.log(cosh(s))];
+  const second =
+    14 - 12 * s * tanh - 24 * (log - 1) * log + 3 * sech ** 2 * (12 * log ** 2 - 8 * log - 5);
+  const third =
+    sinh(s) * (-273 + 904 * log + 2016 * log ** 2 - 1232 * log ** 3) +
+    sinh(3 * s) * (91 - 104 * log - 336 * log ** 2 + 112 * log ** 3) +
+    84 * s * (cosh(3 * s) * (2 * log - 1) - cosh(s) * (6 * log - 1));
+  return (
+    6 * tanh ** 2 -
+    4 -
+    epsilon * (72 / 7) * tanh * sech ** 2 * log +
+    epsilon ** 2 * (18 / 49) * sech ** 2 * second -
+    epsilon ** 3 * (27 / 2401) * sech ** 5 * third
+  );
+}
+
+const strainedOrbit = (s, epsilon) => scaledHomoclinic(s, epsilon).u;
+/** The Lindstedt–Poincaré orbit with ξ = s. */
+const unstrainedOrbit = (s, epsilon) => 2 - (6 + (18 / 49) * epsilon ** 2) / Math.cosh(s) ** 2;
+
+const EPSILONS = [0.1, 0.05, 0.025];
+const largestOverTime = (f) => Math.max(...range(49).map((k) => Math.abs(f(k / 4 - 6))));
+
+for (const [name, orbit, order, expected] of [
+  ['the scaled orbit', strainedOrbit, 'fourth', [5.458e-5, 3.39e-6, 2.112e-7]],
+  ['regular perturbation', regularOrbit, 'fourth', [3.894e-4, 2.371e-5, 1.463e-6]],
+  ['the orbit in unstrained time', unstrainedOrbit, 'first', [0.631, 0.31, 0.154]],
+])
+  test(`${name} leaves a residual of ${order} order`, () => {
+    EPSILONS.forEach((epsilon, k) => {
+      const u = (s) => orbit(s, epsilon);
+      const du = (s) => slope(u, s, 2e-3);
+      const tau = 10 / 7 + (288 / 2401) * epsilon ** 2;
+      const residual = (s) => slope(du, s, 2e-3) + 4 - u(s) ** 2 - epsilon * du(s) * (u(s) + tau);
+      assertClose(largestOverTime(residual), expected[k], 0.01, 0);
+    });
+  });
+
+/** The corrected homoclinic points of the quadratic normal form at β₁ = −4ε⁴. */
+function correctedAt(epsilons, mesh) {
+  const problem = takens(0, 0);
+  const include = epsilons.map((epsilon) => -4 * epsilon ** 4);
+  const from = bogdanovTakens(problem, { start: [0, 0], free });
+  const options = { from, free, range: [Math.min(...include), 0], include, ...mesh };
+  const curve = continueHomoclinic(problem, options);
+  return include.map((p) => pointAt(curve, 'p', p));
+}
+
+/** A corrected orbit as u(s), with s = 0 where it turns. */
+function rescaled({ orbit }, epsilon) {
+  const at = orbitFunction(orbit);
+  let turn = orbit.times.reduce((best, t) => (at(t)[0] < at(best)[0] ? t : best));
+  for (let k = 0; k < 5; k++) turn -= at(turn)[1] / slope((t) => at(t)[1], turn, 1e-3);
+  return (s) => at(turn + s / epsilon)[0] / epsilon ** 2;
+}
+
+test('predictors approach the corrected orbit at fourth order, but at first in unstrained time', () => {
+  const epsilons = [0.2, 0.1];
+  const corrected = correctedAt(epsilons).map((point, k) => rescaled(point, epsilons[k]));
+  for (const [orbit, order] of [
+    [strainedOrbit, 4],
+    [regularOrbit, 4],
+    [unstrainedOrbit, 1],
   ]) {
-    const u = (s) => scaledHomoclinic(s, epsilon).u;
-    const du = (s) => slope(u, s, 2e-3);
-    const tau = 10 / 7 + (288 / 2401) * epsilon ** 2;
-    const residual = (s) =>
-      Math.abs(slope(du, s, 2e-3) + 4 - u(s) ** 2 - epsilon * du(s) * (u(s) + tau));
-    assertClose(Math.max(...range(49).map((k) => residual(k / 4 - 6))), expected, 0.01, 0);
+    const [coarse, fine] = epsilons.map((epsilon, k) =>
+      largestOverTime((s) => orbit(s / 2, epsilon) - corrected[k](s / 2)),
+    );
+    assertClose(Math.log2(coarse / fine), order, 0.05, 0);
+  }
+});
+
+/** The value at 0 of the polynomial through the points. */
+const extrapolate = (xs, ys) =>
+  ys.reduce(
+    (sum, y, i) => sum + xs.reduce((term, x, j) => (j === i ? term : (term * x) / (x - xs[i])), y),
+    0,
+  );
+
+test('the corrected curve has the series of τ to eighth order', () => {
+  const squares = range(7).map((k) => (k + 1) / 20);
+  // The last term magnifies errors in β₂ by ε⁻¹⁰, which the default mesh is too coarse for.
+  const mesh = { degree: 7, intervals: 60, adaptive: false, tolerance: 1e-12 };
+  let rest = correctedAt(squares.map(Math.sqrt), mesh).map(
+    ({ parameters }, k) => parameters.q / squares[k],
+  );
+  for (const term of [10 / 7, 288 / 2401, -240192 / 45294865, -0.00338911028, 0.00189193506]) {
+    assertClose(extrapolate(squares, rest), term, 1e-4, 0);
+    rest = rest.map((value, k) => (value - term) / squares[k]);
   }
 });
 

@@ -1,7 +1,13 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { test } from 'node:test';
-import { continueBoundaryValue, orbitFunction, solveBoundaryValue } from 'resolvent';
-import { assertClose, assertFails, range, warningCodes } from '../support.js';
+import {
+  continueBoundaryValue,
+  iterateBoundaryValue,
+  orbitFunction,
+  solveBoundaryValue,
+} from 'resolvent';
+import { assertClose, assertFails, range, temporaryFolder, warningCodes } from '../support.js';
 import { typesOf } from './systems.js';
 
 /** The largest error over the nodes for y′ = [[−1, k], [k, −1]]·y, one block for each coupling k. */
@@ -90,6 +96,75 @@ test('the elastica buckles at the squares, and its buckled branch is followed', 
   const p = ((2 * 1.8540746773013719) / Math.PI) ** 2;
   const { points } = continueBoundaryValue(problem, { from: special[0], free: 'p', range: [0, p] });
   assertClose(Math.abs(orbitFunction(points[0].orbit)(Math.PI / 2)[0]), Math.PI / 2, 1e-6);
+});
+
+/** Interrupts a run after `count` points, and checks its resumption against an unbroken run. */
+function assertResumes(problem, options, whole, count) {
+  const checkpoint = join(temporaryFolder(), 'branch');
+  let seen = 0;
+  for (const { kind } of iterateBoundaryValue(problem, { ...options, checkpoint }))
+    if (kind === 'point' && ++seen === count) break;
+  const resumed = continueBoundaryValue(problem, { ...options, checkpoint });
+  assert.equal(resumed.stats.resumedPoints, count);
+  for (const key of ['points', 'special', 'ends', 'warnings'])
+    assert.deepEqual(resumed[key], whole[key]);
+  return checkpoint;
+}
+
+test('a branch resumes on either side of its fold, and only for the same problem', () => {
+  const text = { ...DIRICHLET, equations: ["u'' + p*exp(u) = 0"], parameters: { p: 1 } };
+  const functions = {
+    domain: [0, 1],
+    f: ([u, v], { p }) => [v, -p * Math.exp(u)],
+    boundary: (left, right) => [left[0], right[0]],
+    parameters: { p: 1 },
+  };
+  const options = { start: [0, 0], free: 'p', range: [0.5, 4] };
+  for (const [problem, change] of [
+    [text, { boundary: ['u(0) = 0', 'u(1) = 0.1'] }],
+    [functions, { boundary: (left, right) => [left[0], right[0] - 0.1] }],
+  ]) {
+    const whole = continueBoundaryValue(problem, options);
+    assert.deepEqual(typesOf(whole), ['fold']);
+    const { length } = whole.points;
+    const [checkpoint] = [2, length >> 1, length - 1].map((count) =>
+      assertResumes(problem, options, whole, count),
+    );
+    assertFails(
+      () => continueBoundaryValue({ ...problem, ...change }, { ...options, checkpoint }),
+      'CHECKPOINT_MISMATCH',
+    );
+  }
+});
+
+test('a branch cut short by maxPoints resumes on its adapted mesh', () => {
+  const problem = {
+    equations: ["u'' + p*u' = 0"],
+    domain: [0, 1],
+    boundary: ['u(0) = 0', 'u(1) = 1'],
+    parameters: { p: 1 },
+  };
+  const run = (more) => continueBoundaryValue(problem, { free: 'p', range: [1, 500], ...more });
+  const { points } = run();
+  const [checkpoint, maxPoints] = [join(temporaryFolder(), 'layer'), points.length - 3];
+  const cut = run({ checkpoint, maxPoints });
+  assert.notDeepEqual(cut.points.at(-1).orbit.times, points[0].orbit.times);
+  const resumed = run({ checkpoint });
+  assert.equal(resumed.stats.resumedPoints, cut.points.length);
+  assert.deepEqual(resumed.points, points);
+  assertClose(orbitFunction(resumed.points.at(-1).orbit)(1 / 500)[0], -Math.expm1(-1), 2e-6);
+});
+
+test('branch points survive a checkpoint, and a switched branch resumes', () => {
+  const problem = { ...DIRICHLET, equations: ["u'' + p*sin(u) = 0"], parameters: { p: 5 } };
+  const options = { free: 'p', range: [5, 20] };
+  const straight = continueBoundaryValue(problem, options);
+  assert.deepEqual(typesOf(straight), ['branch']);
+  assertResumes(problem, options, straight, straight.points.length - 1);
+  const switching = { ...options, from: straight.special[0] };
+  const buckled = continueBoundaryValue(problem, switching);
+  for (const count of [2, buckled.points.length - 2])
+    assertResumes(problem, switching, buckled, count);
 });
 
 test('integral conditions free further parameters', () => {
