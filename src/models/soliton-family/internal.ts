@@ -1,0 +1,2 @@
+export { readNonlinearity } from './nonlinearity.js';
+export { solveSoliton } from './soliton.js';
