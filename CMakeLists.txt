@@ -35,7 +35,7 @@ if(NOT LAPACK_LIBRARIES)
   find_package(LAPACK REQUIRED)
 endif()
 if(LAPACK_LIBRARIES MATCHES "openblas[^/;]*\\.so")
-  target_compile_definitions(resolvent PRIVATE RESOLVENT_GUARD_ZGEMV)
+  target_compile_definitions(resolvent PRIVATE RESOLVENT_GUARD_OPENBLAS)
 endif()
 find_package(Threads REQUIRED)
 target_link_libraries(resolvent PRIVATE ${LAPACK_LIBRARIES} Threads::Threads ${CMAKE_DL_LIBS}

@@ -19,7 +19,7 @@
         [
           "OS=='linux'",
           {
-            "defines": ["RESOLVENT_GUARD_ZGEMV"],
+            "defines": ["RESOLVENT_GUARD_OPENBLAS"],
             # An old-style run path also serves the libraries' own dependencies. The addon stays
             # loaded when a worker exits, because OpenBLAS's threads outlive it.
             "ldflags": ["-Wl,--disable-new-dtags", "-Wl,-rpath,'$$ORIGIN/lib'", "-Wl,-z,nodelete"]

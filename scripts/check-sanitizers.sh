@@ -15,5 +15,5 @@ npm run --silent build:js
 
 RESOLVENT_ADDON="$PWD/build-cmake/Release/resolvent.node" \
   LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
-  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:handle_segv=2 \
   node scripts/run-tests.js test/native test/linalg test/spectral test/nonlinear test/waves

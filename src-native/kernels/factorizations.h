@@ -57,8 +57,12 @@ void luSolve(char op, Dense<T> lu, Span<int> pivots, Dense<T> b) {
   requirePivots(pivots, n);
   require(b.rows == n, "The right-hand side has the wrong number of rows.");
   BlasLease lease(2.0 * lu.size() * b.cols);
+  // For one column OpenBLAS calls its ztrsv kernel directly, which reads an entry past the end.
+  std::vector<T> padded(isComplex<T> && b.cols == 1 ? n + 1 : 0);
+  T* x = padded.empty() ? b.data : std::copy_n(b.data, n, padded.data()) - n;
   fortran(getrs<T>, op == 'C' && !isComplex<T> ? 'T' : op, n, b.cols, lu.data, lu.stride(),
-          pivots.data, b.data, b.stride(), &info);
+          pivots.data, x, b.stride(), &info);
+  if (!padded.empty()) std::copy_n(x, n, b.data);
 }
 
 // The workspaces of the condition estimators. The second holds integers for real matrices.

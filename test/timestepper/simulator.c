@@ -7,20 +7,20 @@
 
 static double x[1000];
 
-static void advance(int n, double p, int binary, FILE *out) {
+static void advance(int n, double p, int binary, FILE* out) {
   for (int i = 0; i < n; i++) x[i] = x[i] / 2 + p / (i + 1) - x[i] * x[i] / 10;
   if (binary) fwrite(x, 8, n, out);
   for (int i = 0; i < n && !binary; i++) fprintf(out, "%.17g%c", x[i], i < n - 1 ? ' ' : '\n');
   fflush(out);
 }
 
-static int receive(double *values, int most, int binary, FILE *in) {
+static int receive(double* values, int most, int binary, FILE* in) {
   int n = binary ? (int)fread(values, 8, most, in) : 0;
   while (!binary && n < most && fscanf(in, "%lf", values + n) == 1) n++;
   return n;
 }
 
-int main(int argc, char **argv) {
+int main(int argc, char** argv) {
   int binary = argc > 2 && strcmp(argv[2], "binary") == 0;
   if (argc == 6) {
     int n = receive(x, 1000, binary, fopen(argv[4], "rb"));
