@@ -1,6 +1,7 @@
 // In Debian's OpenBLAS 0.3.21, zgemv, ztrsv and the strided zdotu and zdotc read one stride past
 // the end of a vector. LAPACK passes them rows of matrices, so that can be a whole column past the
 // matrix, and crashes if the page there is not mapped. These stand in for them, also inside LAPACK.
+// They declare no hidden string lengths: C callers pass none, and a tail call would write to them.
 #ifdef RESOLVENT_GUARD_OPENBLAS
 
 #include <dlfcn.h>
@@ -58,21 +59,21 @@ RESOLVENT_INTERPOSE ComplexResult zdotc_(const int* n, const Complex* x, const i
 
 RESOLVENT_INTERPOSE void zgemv_(const char* op, const int* m, const int* n, const Complex* alpha,
                                 const Complex* a, const int* lda, const Complex* x, const int* incx,
-                                const Complex* beta, Complex* y, const int* incy, size_t) {
+                                const Complex* beta, Complex* y, const int* incy) {
   static const auto gemv = original(zgemv_, "zgemv_");
   const int one = 1;
   if ((*op != 'N' && *op != 'n') || *incx < 1 || *n <= 0)
-    return gemv(op, m, n, alpha, a, lda, x, incx, beta, y, incy, 1);
-  gemv(op, m, n, alpha, a, lda, padded(x, *n, *incx).data(), &one, beta, y, incy, 1);
+    return gemv(op, m, n, alpha, a, lda, x, incx, beta, y, incy);
+  gemv(op, m, n, alpha, a, lda, padded(x, *n, *incx).data(), &one, beta, y, incy);
 }
 
 RESOLVENT_INTERPOSE void ztrsv_(const char* triangle, const char* op, const char* unit,
                                 const int* n, const Complex* a, const int* lda, Complex* x,
-                                const int* incx, size_t, size_t, size_t) {
+                                const int* incx) {
   static const auto trsv = original(ztrsv_, "ztrsv_");
-  if (*incx != 1 || *n <= 0) return trsv(triangle, op, unit, n, a, lda, x, incx, 1, 1, 1);
+  if (*incx != 1 || *n <= 0) return trsv(triangle, op, unit, n, a, lda, x, incx);
   std::vector<Complex> copy = padded(x, *n, 1);
-  trsv(triangle, op, unit, n, a, lda, copy.data(), incx, 1, 1, 1);
+  trsv(triangle, op, unit, n, a, lda, copy.data(), incx);
   std::copy_n(copy.data(), *n, x);
 }
 
