@@ -1,6 +1,6 @@
 // Reading a file in chunks, through gzip if need be.
 import { closeSync, openSync, readSync } from 'node:fs';
-import { Gunzip } from 'fflate';
+import { createRequire } from 'node:module';
 import { ParseError, ResolventError } from '../core/errors.js';
 import { accessing } from '../core/files.js';
 import { memoryLimit } from '../core/memory.js';
@@ -46,6 +46,8 @@ function* rawChunks(path: string): Generator<Buffer> {
 function* gunzipped(path: string, chunks: Iterable<Buffer>): Generator<Buffer> {
   const output: Buffer[] = [];
   let [crc, total, trailer] = [0, 0, Buffer.alloc(0)];
+  // Loaded here, since it would add a fifth to the time of importing the package.
+  const { Gunzip } = createRequire(import.meta.url)('fflate') as typeof import('fflate');
   const stream = new Gunzip((data) => {
     crc = crc32(data, crc);
     total += data.length;
