@@ -12,9 +12,6 @@ const common = {
   target: 'node20',
   packages: 'external',
   logLevel: 'warning',
-  // Less to parse at import. Names stay, for stack traces.
-  minifyWhitespace: true,
-  lineLimit: 200,
   define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
 };
 
