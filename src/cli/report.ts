@@ -132,7 +132,7 @@ function soleResult({ points, failed, missing }: Gathered, flags: ResultFlags): 
   }
   const { pieces } = missing[0];
   const what = pieces ? `These pieces are missing: ${rangesOf(pieces)}` : 'The result is missing';
-  throw new ResolventError('INCOMPLETE', `${what}. Run or submit the job again.`);
+  throw new ResolventError('UNFINISHED_SWEEP', `${what}. Run or submit the job again.`);
 }
 
 async function draw(file: string, whole: object, meta: Result, flags: ResultFlags) {

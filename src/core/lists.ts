@@ -30,3 +30,9 @@ export const pick = <T>(items: ArrayLike<T>, indices: readonly number[]): T[] =>
 
 export const indicesWhere = <T>(items: readonly T[], test: (item: T, index: number) => boolean) =>
   range(items.length).filter((index) => test(items[index], index));
+
+export const binomial = (n: number, k: number): number =>
+  range(k).reduce((count, j) => (count * (n - j)) / (j + 1), 1);
+
+export const factorial = (n: number): number =>
+  range(n).reduce((product, j) => product * (j + 1), 1);

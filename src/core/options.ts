@@ -70,6 +70,10 @@ export const interval: Reader<[number, number]> = (value, name) => {
   return [ends[0], ends[1]];
 };
 
+/** The option `free`: one name, or a list of them. */
+export const nameOrNames: Reader<string[]> = (value, name) =>
+  typeof value === 'string' ? [value] : listOf(text, 1)(value, name);
+
 export const COMMON_OPTIONS = {
   tolerance: satisfying<number>(
     'a number between 0 and 1',

@@ -20,7 +20,7 @@ export const cg = solver('cg', 'A, b');
 export const gmres = solver('gmres', 'A, b');
 export const sylvester = solver('sylvester', 'A, B, C');
 
-export const solveBvp = solver('solveBvp');
+export const solveLinearBoundaryValue = solver('solveLinearBoundaryValue');
 export const polyeig = solver('polyeig', 'coefficients');
 export const nonlinearEig = solver('nonlinearEig', 'problem', { splits: 'region' });
 export const operatorEig = solver('operatorEig', 'problem', { splits: 'region' });

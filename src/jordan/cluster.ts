@@ -55,5 +55,5 @@ export function schurNearest(a: Matrix, near: Complex, count: number): Schur {
     return reorderSchur(form, (_, index) => order.includes(index));
   };
   const form = select(schur(a));
-  return form.selected === count ? form : select(schur(a, { complex: true }));
+  return form.selected === count ? form : select(schur(a, { field: 'complex' }));
 }

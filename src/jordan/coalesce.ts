@@ -263,6 +263,6 @@ export function requireCoalescence<T>({ status, cluster, defect }: Coalescence, 
   throw new ConvergenceError(
     `The iteration stalled at a nonzero residual: ${shortfall}. That generally takes ${d - 1} real parameter${d > 2 ? 's' : ''} for a real eigenvalue of a real problem, and otherwise ${2 * d - 2} real or ${d - 1} complex. Free more, give one as { re, im }, or start nearer.${cluster.separation <= 5 * spreadOf(cluster) ? ' Another eigenvalue is as close, so the multiplicity may be higher.' : ''}`,
     result,
-    'STALLED',
+    'NO_COALESCENCE',
   );
 }

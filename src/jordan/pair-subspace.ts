@@ -71,7 +71,7 @@ export class ShiftedSolver {
     const isComplex = this.shift.im !== 0 || preconditioner?.field === 'complex';
     const side = isComplex ? b.over('complex') : b;
     return runSteps(
-      gmresSteps(side, { tolerance: 1e-6, maxIterations: 1500, restart: 150 }),
+      gmresSteps(side, { tolerance: 1e-6, maxIterations: 1500, basisSize: 150 }),
       (x) => combine([1, complex.neg(this.shift)], [this.#operator.apply(x), x]),
       preconditioner?.apply,
     ).x;

@@ -85,3 +85,11 @@ export function backwardErrors(
       : length / x.columnsView(j).norm1() / (normA + complex.abs(values[j]) * normB);
   });
 }
+
+/** A real vector as a matrix of one column, which shares its memory. */
+export const asColumn = (data: Float64Array): Matrix<'real'> =>
+  new Matrix(data.length, 1, 'real', data);
+
+/** Each column as a matrix, which shares its memory. */
+export const columnsOf = (x: Matrix): Matrix[] =>
+  Array.from({ length: x.cols }, (_, j) => x.columnsView(j));

@@ -16,7 +16,7 @@ import { type Forcing, operatorResidual } from './residual.js';
 import { lengthOf } from './series.js';
 import { FactoredOperator } from './ultraspherical.js';
 
-export interface BvpResult {
+export interface LinearBoundaryValueResult {
   solution: Solution;
   /** The relative backward error in the equations and conditions. */
   residual: number;
@@ -25,7 +25,7 @@ export interface BvpResult {
 }
 
 /** Further right-hand sides, added to any that the text has. Omitted ones are zero. */
-export interface BvpData {
+export interface LinearBoundaryValueData {
   /** One for each equation: a number, text or a function. */
   forcing?: readonly Parameter[];
   /** One for each condition in `boundary`. */
@@ -33,8 +33,8 @@ export interface BvpData {
 }
 
 /** Keeps its factorization, and makes a new one only when some data needs a higher degree. */
-export interface BvpSolver {
-  solve(data?: BvpData): BvpResult;
+export interface LinearBoundaryValueSolver {
+  solve(data?: LinearBoundaryValueData): LinearBoundaryValueResult;
 }
 
 const ZERO = complex.of(0);
@@ -84,8 +84,15 @@ function readForcing(operator: IntervalOperator, data: unknown): Forcing {
 }
 
 /** Prepares a linear boundary-value problem for many right-hand sides. */
-export function bvpSolver(problem: OperatorProblem, options?: CommonOptions): BvpSolver {
-  const { tolerance = 1e-15, onProgress } = readOptions('bvpSolver', options, COMMON_OPTIONS);
+export function linearBoundaryValueSolver(
+  problem: OperatorProblem,
+  options?: CommonOptions,
+): LinearBoundaryValueSolver {
+  const { tolerance = 1e-15, onProgress } = readOptions(
+    'linearBoundaryValueSolver',
+    options,
+    COMMON_OPTIONS,
+  );
   const source = readOperator(problem);
   const constants = [...source.rows, ...source.conditions].map((row) => row.constant);
   if ([...coefficientsOf(source), ...constants].some((e) => dependsOn(e, EIGENVALUE))) {
@@ -105,7 +112,7 @@ export function bvpSolver(problem: OperatorProblem, options?: CommonOptions): Bv
   let coarse = factor(new Grid(operator));
   let fine: FactoredOperator | undefined;
 
-  function solve(data: BvpData = {}): BvpResult {
+  function solve(data: LinearBoundaryValueData = {}): LinearBoundaryValueResult {
     const forcing = readForcing(operator, data);
     const series = operator.pieces.map(({ rows }, piece) =>
       rows.map((_, row) => forcing.equation(piece, row)),
@@ -171,5 +178,7 @@ export function bvpSolver(problem: OperatorProblem, options?: CommonOptions): Bv
 }
 
 /** Solves a linear boundary-value problem, choosing the degree by itself. */
-export const solveBvp = (problem: OperatorProblem, options?: CommonOptions): BvpResult =>
-  bvpSolver(problem, options).solve();
+export const solveLinearBoundaryValue = (
+  problem: OperatorProblem,
+  options?: CommonOptions,
+): LinearBoundaryValueResult => linearBoundaryValueSolver(problem, options).solve();

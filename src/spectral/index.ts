@@ -1,9 +1,9 @@
 export {
-  type BvpData,
-  type BvpResult,
-  type BvpSolver,
-  bvpSolver,
-  solveBvp,
+  type LinearBoundaryValueData,
+  type LinearBoundaryValueResult,
+  type LinearBoundaryValueSolver,
+  linearBoundaryValueSolver,
+  solveLinearBoundaryValue,
 } from './boundary-value.js';
 export type { ChebyshevFunction, Solution, SystemFunction } from './chebyshev-function.js';
 export { type ChebyshevOptions, chebyshev } from './chebyshev.js';

@@ -178,7 +178,7 @@ export function stabilityWarnings({
     `are within ${level} of the unit circle, and are not counted as unstable. The cause is a symmetry, a conserved quantity, a bifurcation or a very short horizon.`,
   );
   warn(
-    'UNRESOLVED_MODES',
+    'UNRESOLVED',
     (z) => complex.abs(z) <= 20 * margin,
     `are too small to measure against an error of ${level}, so their eigenvalues are unreliable. Shorten the horizon to see them.`,
   );

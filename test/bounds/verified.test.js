@@ -82,7 +82,7 @@ test('a multiple eigenvalue is not verified', () => {
     const result = verifyEigenpair(matrix, { near: 1 });
     assert.deepEqual(
       [result.verdict, result.value, warningCodes(result)],
-      ['not verified', undefined, ['NOT_VERIFIED']],
+      ['not verified', undefined, ['UNVERIFIED']],
     );
   }
 });

@@ -132,7 +132,7 @@ test('a branch resumes on either side of its fold, and only for the same problem
     );
     assertFails(
       () => continueBoundaryValue({ ...problem, ...change }, { ...options, checkpoint }),
-      'CHECKPOINT_MISMATCH',
+      'PROBLEM_CHANGED',
     );
   }
 });
@@ -201,7 +201,7 @@ test('the mesh finds a boundary layer, and a fixed one that misses it warns', ()
   for (const x of [1e-4, 5e-4, 0.5])
     assertClose(orbitFunction(solution.orbit)(x)[0], -Math.expm1(-1e4 * x), 2e-6);
   assert.deepEqual(warningCodes(solveBoundaryValue(problem, { intervals: 20, adaptive: false })), [
-    'COARSE_MESH',
+    'UNRESOLVED',
   ]);
 });
 

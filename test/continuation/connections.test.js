@@ -112,8 +112,5 @@ test('impossible requests name their cause', () => {
   const spiral = { source: [0, 0], target: [1, 0] };
   assert.equal(connectingOrbit(damped, spiral).target[0], 1);
   assertFails(() => connectingOrbit(damped, { ...spiral, method: 'arclength' }), 'SADDLE_FOCUS');
-  assertFails(
-    () => connectingOrbit(damped, { source: [1, 0], target: [0, 0] }),
-    'NO_ISOLATED_ORBIT',
-  );
+  assertFails(() => connectingOrbit(damped, { source: [1, 0], target: [0, 0] }), 'NOT_ISOLATED');
 });

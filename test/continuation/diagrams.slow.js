@@ -151,7 +151,7 @@ test('a sparse Hopf point far from the origin is found, or its absence is flagge
   const [hopf] = continueEquilibrium(system('p'), options).special;
   assertAllClose([hopf.parameters.p, hopf.frequency], [0, 500], 1e-9);
   assert.deepEqual(warningCodes(continueEquilibrium(system('100*p'), options)), [
-    'MISSED_EIGENVALUES',
+    'INCOMPLETE_SEARCH',
   ]);
 });
 

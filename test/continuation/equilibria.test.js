@@ -192,7 +192,7 @@ test('an interrupted branch resumes to the same points', () => {
   assert.deepEqual(resumed.points, continueEquilibrium(takens(-2, 1), options).points);
   assertFails(
     () => continueEquilibrium(takens(-2, 1.1), { ...options, checkpoint }),
-    'CHECKPOINT_MISMATCH',
+    'PROBLEM_CHANGED',
   );
 });
 

@@ -60,7 +60,7 @@ test('eigenfunctions of equations and systems arrive usable, and can be sent bac
   const { values, functions } = await promised.operatorEig(STRING, { region });
   assertAllClose(values, [1, 4], 1e-10);
   assertClose(Math.abs(functions[0].derivative()(0).re), Math.sqrt(2 / Math.PI), 1e-9);
-  const { solution } = await promised.solveBvp({
+  const { solution } = await promised.solveLinearBoundaryValue({
     domain: [0, 1],
     unknowns: ['u', 'v'],
     equations: ["u' = v", "v' = -u"],
@@ -69,7 +69,7 @@ test('eigenfunctions of equations and systems arrive usable, and can be sent bac
   assertAllClose(solution(0.5), [Math.sin(0.5), Math.cos(0.5)]);
   const parameters = { g: solution.components.v };
   const integral = { domain: [0, 1], equations: ["u' = g"], boundary: ['u(0) = 0'], parameters };
-  assertClose((await promised.solveBvp(integral)).solution(1), Math.sin(1));
+  assertClose((await promised.solveLinearBoundaryValue(integral)).solution(1), Math.sin(1));
 });
 
 test('errors keep their class, code, place and partial result', async () => {

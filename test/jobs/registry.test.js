@@ -16,7 +16,7 @@ const NOT_SOLVERS = [
   // Arithmetic, which costs less than the copy to a thread.
   'add subtract multiply scale kron fft ifft reorderQZ reorderSchur',
   // These return functions, iterators or native handles, which stay on their thread.
-  'lu cholesky incompleteCholesky bandedLU bvpSolver chebyshev formula evansFunction sampledProfile orbitFunction',
+  'lu cholesky incompleteCholesky bandedLU linearBoundaryValueSolver chebyshev formula evansFunction sampledProfile orbitFunction',
   'laplaceBeltramiFunctions',
   // This only writes a problem.
   'ginzburgLandau',

@@ -59,7 +59,10 @@ test('a change to the job, or to a file that it reads, is refused', () => {
   assert.match(cli('run m.yaml --out m').stderr, /1 of 1 were done before/);
   write('value.mjs', 'export const value = 2;');
   write('m.yaml', 'solver: eig\nproblem: m.mjs\noptions: { seed: 2 }');
-  assert.match(cli('run m.yaml --out m').stderr, /changed: the options, value.mjs.*JOB_CHANGED/);
+  assert.match(
+    cli('run m.yaml --out m').stderr,
+    /changed: the options, value.mjs.*PROBLEM_CHANGED/,
+  );
   const manifest = JSON.parse(readFileSync(path('m/resolvent-run.json')));
   write('m/resolvent-run.json', { ...manifest, formatVersion: 2 });
   assert.match(cli('collect m').stderr, /format version 2/);

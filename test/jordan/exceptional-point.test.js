@@ -113,7 +113,7 @@ for (const method of ['versal', 'determinant']) {
       [c(0, 1), 0, c(0, 2)],
     );
     assertClose(square(exceptionalPoint(family(c(0)), options).parameters.g), -1);
-    const { partial } = assertFails(() => exceptionalPoint(family(0.7), options), 'STALLED');
+    const { partial } = assertFails(() => exceptionalPoint(family(0.7), options), 'NO_COALESCENCE');
     assertClose(partial.parameters.g, 0, 0.05);
   });
 

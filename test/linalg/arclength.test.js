@@ -160,7 +160,7 @@ test('a checkpoint resumes to the same branch, and a wrong one is refused', () =
   const resumed = follow(curve, at(0, 0), settings);
   const whole = follow(curve, at(0, 0), { range: [-1, 1] });
   assert.deepEqual(resumed, { ...whole, stats: { ...whole.stats, resumedPoints: 9 } });
-  assertFails(() => follow(curve, at(0, 0), { ...settings, identity: 1 }), 'CHECKPOINT_MISMATCH');
+  assertFails(() => follow(curve, at(0, 0), { ...settings, identity: 1 }), 'PROBLEM_CHANGED');
   const bytes = readFileSync(checkpoint);
   for (const damaged of [
     bytes.subarray(0, -3),
@@ -168,6 +168,6 @@ test('a checkpoint resumes to the same branch, and a wrong one is refused', () =
     `${bytes}`.replace('"version":1', '"version":2'),
   ]) {
     writeFileSync(checkpoint, damaged);
-    assertFails(() => follow(curve, at(0, 0), settings), 'BAD_CHECKPOINT');
+    assertFails(() => follow(curve, at(0, 0), settings), 'FILE_FORMAT');
   }
 });

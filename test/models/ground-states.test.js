@@ -131,5 +131,5 @@ test('bad input', () => {
   assertFails(() => boundStates({ potential: 'sqrt(1 - r)' }), 'NOT_FINITE');
   assertFails(() => boundStates({ potential: '1/(1 + x^2)' }), 'SLOW_DECAY');
   assertFails(() => groundState({ beta: 2 }), 'INVALID_ARGUMENT');
-  assertFails(() => gapThreshold({ range: [1, 1.1] }), 'NO_THRESHOLD');
+  assertFails(() => gapThreshold({ range: [1, 1.1] }), 'NOT_FOUND');
 });

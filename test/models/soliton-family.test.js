@@ -103,7 +103,7 @@ test('a family that ends inside the range', () => {
     { nonlinearity: 's - s^2' },
     { range: [0.05, 0.3], count: 6, include: [0.187] },
   );
-  assert.deepEqual([warningCodes(result), result.points.at(-1).frequency], [['NO_SOLITON'], 0.187]);
+  assert.deepEqual([warningCodes(result), result.points.at(-1).frequency], [['NOT_FOUND'], 0.187]);
   for (const { frequency, mass } of result.points)
     assertClose(mass, Math.sqrt(3) * Math.atanh(Math.sqrt((16 * frequency) / 3)), 1e-9);
 });
@@ -119,7 +119,7 @@ test('the reduced motion oscillates above the least mass, and escapes below it',
 
 test('bad input is refused', () => {
   assertFails(() => solitonFamily(SATURATED, {}), 'INVALID_ARGUMENT', /range/);
-  assertFails(() => solitonFamily({ nonlinearity: '-s' }, NARROW), 'NO_SOLITON');
+  assertFails(() => solitonFamily({ nonlinearity: '-s' }, NARROW), 'NOT_FOUND');
   assertFails(() => solitonFamily({ nonlinearity: 'log(s)' }, NARROW), 'INVALID_EQUATION');
   assertFails(() => solitonFamily({ nonlinearity: 'u^2' }, NARROW), 'UNKNOWN_NAME');
   assertFails(() => solitonDynamics({}, { start: {}, time: 1 }), 'INVALID_ARGUMENT');

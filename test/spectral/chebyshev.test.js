@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { bvpSolver, chebyshev, complex, solveBvp } from 'resolvent';
+import { linearBoundaryValueSolver, chebyshev, complex, solveLinearBoundaryValue } from 'resolvent';
 import { SEEDED, assertAllClose, assertClose, assertFails, c } from '../support.js';
 
 function assertSolves(problem, exact, tolerance = 1e-12) {
-  const result = solveBvp(problem);
+  const result = solveLinearBoundaryValue(problem);
   const [a, b] = [problem.domain[0], problem.domain.at(-1)];
   for (const x of [0, 0.123, 0.49, 0.77, 1].map((s) => a + s * (b - a))) {
     assertAllClose([result.solution(x)].flat(), [exact(x)].flat(), tolerance);
@@ -111,7 +111,11 @@ test('a thin layer takes a high degree', () => {
 });
 
 test('one factorization serves many right-hand sides', () => {
-  const solver = bvpSolver({ domain: [0, 'pi'], equations: ["-u''"], boundary: ['u(0)', 'u(pi)'] });
+  const solver = linearBoundaryValueSolver({
+    domain: [0, 'pi'],
+    equations: ["-u''"],
+    boundary: ['u(0)', 'u(pi)'],
+  });
   const counts = [9, 5, 2].map((k) => {
     const { solution, stats } = solver.solve({
       forcing: [(x) => Math.sin(k * x)],
@@ -125,11 +129,21 @@ test('one factorization serves many right-hand sides', () => {
 
 test('a problem without a unique solution is refused', () => {
   assertFails(
-    () => solveBvp({ domain: [0, 1], equations: ["u'' = 1"], boundary: ["u'(0)", "u'(1)"] }),
+    () =>
+      solveLinearBoundaryValue({
+        domain: [0, 1],
+        equations: ["u'' = 1"],
+        boundary: ["u'(0)", "u'(1)"],
+      }),
     'SINGULAR',
   );
   assertFails(
-    () => solveBvp({ domain: [0, 'pi'], equations: ["u'' + u = 1"], boundary: ['u(0)', 'u(pi)'] }),
+    () =>
+      solveLinearBoundaryValue({
+        domain: [0, 'pi'],
+        equations: ["u'' + u = 1"],
+        boundary: ['u(0)', 'u(pi)'],
+      }),
     'SINGULAR',
   );
 });

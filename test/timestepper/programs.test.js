@@ -148,5 +148,5 @@ test('a killed continuation resumes to the same branch', async () => {
   const whole = await continueTimestepper(brusselator(4), options);
   assert.deepEqual([resumed.points, resumed.special], [whole.points, whole.special]);
   assert.ok(resumed.stats.resumedPoints > 1 && resumed.stats.calls < whole.stats.calls);
-  await assertRejects(continueTimestepper(brusselator(3.5), saving), 'CHECKPOINT_MISMATCH');
+  await assertRejects(continueTimestepper(brusselator(3.5), saving), 'PROBLEM_CHANGED');
 });

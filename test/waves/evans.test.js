@@ -193,7 +193,7 @@ test('what cannot be done is refused with its reason', () => {
     'ESSENTIAL_SPECTRUM',
   );
   refused(wells, { center: 0.1, radius: 0.5 }, 'BRANCH_POINT', { continuation: true });
-  refused(wells, { re: [4, 5], im: [-1, 1.3] }, 'ZERO_ON_CONTOUR');
+  refused(wells, { re: [4, 5], im: [-1, 1.3] }, 'ON_BOUNDARY');
   refused(onLine("u'' + cos(x)*u = lambda*u"), halfPlane, 'NO_LIMIT');
   refused(onLine("u'' + u/(1 + x^2) = lambda*u"), halfPlane, 'SLOW_DECAY');
   const pole = onLine("u'' + sech(x)^2*u/(lambda - 2) = lambda*u");

@@ -251,7 +251,7 @@ test('a weakly bound state is found, or named in a warning', () => {
   const well = onLine("lambda*u = u'' + 0.24*sech(x)^2*u");
   assertAllClose(hill(well, { tolerance: 1e-5 }).values, [0.04], 1e-6);
   const cramped = hill(well, { maxModes: 100 });
-  assert.deepEqual([cramped.values, warningCodes(cramped)], [[], ['UNSETTLED']]);
+  assert.deepEqual([cramped.values, warningCodes(cramped)], [[], ['UNRESOLVED']]);
   assertClose(cramped.maxGrowth, 0.04, 1e-3);
 });
 

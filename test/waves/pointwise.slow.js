@@ -58,5 +58,5 @@ test('one-way coupling spreads faster than either species alone', () => {
   assertClose(spreadingSpeed(pair(1)).speed, 13 / 3 / Math.sqrt(10 / 3), 1e-9);
   const apart = spreadingSpeed(pair(0));
   assertClose(apart.speed, 2, 1e-9);
-  assert.deepEqual(warningCodes(apart), ['NOT_CERTIFIED']);
+  assert.deepEqual(warningCodes(apart), ['UNVERIFIED']);
 });

@@ -117,7 +117,7 @@ test('spreading speeds of oscillatory fronts', () => {
 });
 
 test('problems with no answer, and bad input', () => {
-  assertFails(() => pointwiseSpectrum(line("lambda*u = u'"), { near: 1 }), 'NO_SINGULARITY');
+  assertFails(() => pointwiseSpectrum(line("lambda*u = u'"), { near: 1 }), 'NOT_FOUND');
   assertFails(() => pointwiseSpectrum(ALLEN_CAHN, {}), 'INVALID_ARGUMENT', /near/);
   assertFails(() => pointwiseSpectrum(ALLEN_CAHN, { naer: 1 }), 'UNKNOWN_OPTION');
   assertFails(
@@ -131,7 +131,7 @@ test('problems with no answer, and bad input', () => {
     'NO_CONVERGENCE',
   );
   assertClose(partial.value, -2, 1e-2);
-  assertFails(() => spreadingSpeed(line("lambda*u = u'' - u")), 'STABLE_STATE');
+  assertFails(() => spreadingSpeed(line("lambda*u = u'' - u")), 'NO_INSTABILITY');
   assertFails(() => spreadingSpeed(line("lambda*u = -u'' + u")), 'ILL_POSED');
   assertFails(() => spreadingSpeed(ALLEN_CAHN), 'INVALID_EQUATION', /constant/);
 });

@@ -74,7 +74,7 @@ test('bad problems and starts are refused', () => {
   assertFails(() => stationaryPulse({ equations: ["u'' - u"] }, { start }), 'NO_CONVERGENCE');
   assertFails(
     () => stationaryPulse(QUADRATIC, { start: '0.1*sech(x)', evolve: 50 }),
-    'NO_PULSE',
+    'NOT_FOUND',
     /dies out/,
   );
   assertFails(

@@ -201,7 +201,7 @@ export function membraneEig(
       const assumption = `At most ${below} eigenvalues lie below ${rho / unit ** 2}.`;
       result.assumptions.push(assumption);
       result.warnings.push({
-        code: 'COUNT_UNPROVED',
+        code: 'UNVERIFIED',
         message: `The eigenvalues are too close together to prove their count, so the lower bounds assume it. ${assumption}`,
       });
     }

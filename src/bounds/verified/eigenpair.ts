@@ -126,7 +126,7 @@ export function verifyEigenpair(A: MatrixLike, options: VerifyOptions): Verified
     ...(verdict === 'verified' && proof.box.length > n + 1 && { imaginary: partFrom(n + 1) }),
     assumptions: [],
     roundingCovered: true,
-    warnings: verdict === 'not verified' ? [{ code: 'NOT_VERIFIED', message }] : [],
+    warnings: verdict === 'not verified' ? [{ code: 'UNVERIFIED', message }] : [],
     stats: { steps: proof.steps },
   };
 }

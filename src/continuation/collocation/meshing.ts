@@ -211,7 +211,7 @@ export class Meshing {
     const error = largest(points.map((point) => point.error));
     if (error <= (isChosen ? 1e-3 : 100 * this.#tolerance)) return [];
     const message = `The mesh is too coarse: the estimated relative error reaches ${error.toExponential(1)}. Raise intervals or degree.`;
-    return [{ code: 'COARSE_MESH', message }];
+    return [{ code: 'UNRESOLVED', message }];
   }
 }
 

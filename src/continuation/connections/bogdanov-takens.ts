@@ -149,7 +149,7 @@ export function bogdanovTakens(
     chain: [form.terms['1000'], form.terms['0100']],
     coefficients: coefficientsOf(form),
     residuals: [node.residual, form.slack],
-    warnings: form.slack > 1e-5 ? [{ code: 'INACCURATE_NORMAL_FORM', message }] : [],
+    warnings: form.slack > 1e-5 ? [{ code: 'INACCURATE', message }] : [],
     stats: { iterations: node.iterations, distance },
   };
 }

@@ -76,7 +76,7 @@ function prepare(request: Request) {
     const error = largest(points.map((point) => point.error));
     if (method !== 'spectral') return setup.meshing.warningsFor(points);
     const message = `The spectral series has decayed only to ${error.toExponential(1)}. Raise nodes, or change scale.`;
-    return error > 1e-4 ? [{ code: 'COARSE_MESH', message }] : [];
+    return error > 1e-4 ? [{ code: 'UNRESOLVED', message }] : [];
   };
   return { setup, form, node, start, isOneWay, describe, warningsFor };
 }

@@ -162,10 +162,7 @@ function fromGuess(request: Request): Departure {
   const needed = field.size + 1 - dimensions[0] - dimensions[1];
   const counts = `the source has ${dimensions[0]} unstable directions and the target ${dimensions[1]} stable ones, of ${field.size}`;
   if (needed < 0 || dimensions.includes(0))
-    throw new ResolventError(
-      'NO_ISOLATED_ORBIT',
-      `There is no isolated connecting orbit: ${counts}.`,
-    );
+    throw new ResolventError('NOT_ISOLATED', `There is no isolated connecting orbit: ${counts}.`);
   requireFreeCount(settings.free, needed + (range ? 1 : 0), `since ${counts}`);
   const { setup, form } = setUp(request, { field, isHomoclinic, dimensions });
   let node: Departure['node'] | Failure = {

@@ -195,7 +195,7 @@ function multiplierWarnings(points: CyclePoint[]): Warning[] {
   const doubtful = points.filter(({ multiplierError }) => !(multiplierError < 1e-2)).length;
   if (doubtful > 0) {
     const message = `At ${doubtful} points the multiplier along the flow misses 1 by more than 0.01, so the others are in doubt. See multiplierError, and lower meshTolerance.`;
-    warnings.push({ code: 'INACCURATE_MULTIPLIERS', message });
+    warnings.push({ code: 'INACCURATE', message });
   }
   const floor = largest(
     points.map(({ multiplierFloor: least, multipliers }) =>
@@ -204,7 +204,7 @@ function multiplierWarnings(points: CyclePoint[]): Warning[] {
   );
   if (floor > 0) {
     const message = `The system is too stiff to resolve multipliers below ${floor.toExponential(1)}. They are known only to be that small.`;
-    warnings.push({ code: 'UNRESOLVED_MULTIPLIERS', message });
+    warnings.push({ code: 'UNRESOLVED', message });
   }
   return warnings;
 }

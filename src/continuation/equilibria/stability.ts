@@ -71,5 +71,5 @@ export const searchFor = (a: AnyMatrix, settings: Settings): Settings =>
 export function searchWarnings(jacobians: AnyMatrix[], settings: Settings): Warning[] {
   if (jacobians.every((a) => nearestSuffice(a, settings, 0))) return [];
   const message = `At an end of the branch, there are unstable eigenvalues beyond those nearest zero, so stability and Hopf points are incomplete. Set which to "LR", or raise k.`;
-  return [{ code: 'MISSED_EIGENVALUES', message }];
+  return [{ code: 'INCOMPLETE_SEARCH', message }];
 }

@@ -29,7 +29,7 @@ export class BorderedSylvester {
   constructor(a: AnyMatrix, pair: InvariantPair, reference: Matrix, factorizer: Factorizer) {
     const real = schur(pair.block);
     this.#form = real.values.some(({ im }) => im !== 0)
-      ? schur(pair.block, { complex: true })
+      ? schur(pair.block, { field: 'complex' })
       : real;
     const shifted = weightedSum([a, SparseMatrix.identity(a.rows)]);
     const k = pair.block.rows;

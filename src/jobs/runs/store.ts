@@ -103,7 +103,7 @@ export class Store implements Outcomes {
     const [store, old] = [new Store(folder, job), Store.find(folder)];
     if (!old || old.fingerprint === store.fingerprint) return store;
     throw new ResolventError(
-      'JOB_CHANGED',
+      'PROBLEM_CHANGED',
       `${folder} holds the results of a different job. What changed: ${differences(old.job, job)}. Give another folder to --out, or delete this one.`,
     );
   }

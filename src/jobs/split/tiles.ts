@@ -132,7 +132,7 @@ function merge(results: Result[], options: Result, split: readonly number[]): Re
     'on the boundary of the region, to rounding, and included.',
   );
   warn(
-    'ON_SEAM',
+    'ON_BOUNDARY',
     found.filter(({ value, error }) => isNear(re, value.re, error) || isNear(im, value.im, error)),
     'too uncertain to be given to one tile, and perhaps counted twice or not at all. Use other tiles.',
   );

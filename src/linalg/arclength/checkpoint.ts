@@ -140,15 +140,15 @@ export class Checkpoint<State> {
   #parse(file: number, revive: Revive): State {
     const line = readFirstLine(file);
     const header = parseHeader(line);
-    if (!header) throw this.#refusal('BAD_CHECKPOINT', 'is not a checkpoint, or is damaged');
+    if (!header) throw this.#refusal('FILE_FORMAT', 'is not a checkpoint, or is damaged');
     if (header.version !== VERSION) {
       const reason = `has format version ${header.version}, but this release reads ${VERSION}`;
-      throw this.#refusal('BAD_CHECKPOINT', reason);
+      throw this.#refusal('FILE_FORMAT', reason);
     }
     if (header.identity !== this.#identity) {
-      throw this.#refusal('CHECKPOINT_MISMATCH', 'belongs to another problem, start or range');
+      throw this.#refusal('PROBLEM_CHANGED', 'belongs to another problem, start or range');
     }
-    const damaged = this.#refusal('BAD_CHECKPOINT', 'is damaged');
+    const damaged = this.#refusal('FILE_FORMAT', 'is damaged');
     const { size } = fstatSync(file);
     let position = line.length + 1;
     const arrays = (header.arrays as [string, number][]).map(([type, length]) => {

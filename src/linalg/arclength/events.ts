@@ -74,7 +74,7 @@ export function* findSpecial<Point, Special, C>(
     const { station, sharp } = yield* segment.locate(measure, ends, values);
     if ((yield* report(test, index, station)) && !sharp) {
       const message = `The special point near the parameter value ${lastOf(station.node.x)} is located only roughly, because the corrector fails close to it.`;
-      warnings.push({ code: 'ROUGH_LOCATION', message });
+      warnings.push({ code: 'INACCURATE', message });
     }
   }
   return { special: found.sort((a, b) => a.s - b.s).map(({ special }) => special), warnings };

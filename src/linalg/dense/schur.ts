@@ -4,8 +4,8 @@ import * as complex from '../../core/complex.js';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { type MatrixLike, asDense, asSquare, requireRows } from '../../core/matrix-input.js';
 import { Matrix } from '../../core/matrix.js';
-import { type Reader, flag, isRecord, listOf, readOptions } from '../../core/options.js';
-import type { Complex } from '../../core/types.js';
+import { type Reader, flag, isRecord, listOf, oneOf, readOptions } from '../../core/options.js';
+import type { Complex, Field } from '../../core/types.js';
 import { native } from '../../native/addon.js';
 import { denseProduct } from '../products.js';
 
@@ -13,8 +13,8 @@ import { denseProduct } from '../products.js';
 export type Selection = ((value: Complex, index: number) => boolean) | readonly boolean[];
 
 export interface SchurOptions {
-  /** Gives triangular factors for real input too, instead of 2 × 2 blocks. */
-  complex?: boolean;
+  /** `'complex'` gives triangular factors for real input too, instead of 2 × 2 blocks. */
+  field?: Field;
   /** The eigenvalues to put first. */
   select?: Selection;
 }
@@ -37,7 +37,7 @@ export interface QZ extends Schur {
 
 const selection: Reader<Selection> = (value, name) =>
   typeof value === 'function' ? (value as Selection) : listOf(flag)(value, name);
-const OPTIONS = { complex: flag, select: selection };
+const OPTIONS = { field: oneOf('real', 'complex'), select: selection };
 
 function selectionFlags(form: Schur, select: Selection): Int32Array {
   if (!isRecord(form) || !Array.isArray(form.values))
@@ -60,8 +60,9 @@ function requireReordered(count: number): number {
 const copyOf = (factor: unknown, name: string) => asSquare(factor, name).toDense().clone();
 
 export function schur(A: MatrixLike, options?: SchurOptions): Schur {
-  const { complex: wantComplex, select } = readOptions('schur', options, OPTIONS);
-  const T = wantComplex ? copyOf(A, 'A').over('complex') : copyOf(A, 'A');
+  const { field, select } = readOptions('schur', options, OPTIONS);
+  const copy = copyOf(A, 'A');
+  const T = copy.over(field ?? copy.field);
   const Q = new Matrix(T.rows, T.rows, T.field);
   const values = new Float64Array(2 * T.rows);
   native()[T.field].schurFactor(T, Q, values);
@@ -94,10 +95,10 @@ function completeQZ(
 
 /** The generalized Schur form of the pencil (A, B). */
 export function qz(A: MatrixLike, B: MatrixLike, options?: SchurOptions): QZ {
-  const { complex: wantComplex, select } = readOptions('qz', options, OPTIONS);
+  const { field: wanted, select } = readOptions('qz', options, OPTIONS);
   const [a, b] = [copyOf(A, 'A'), copyOf(B, 'B')];
   requireRows(b, 'B', a.rows, 'A');
-  const field = wantComplex ? 'complex' : commonField(a, b);
+  const field = wanted ?? commonField(a, b);
   const [S, T] = [a.over(field), b.over(field)];
   const [Q, Z] = [new Matrix(a.rows, a.rows, field), new Matrix(a.rows, a.rows, field)];
   const form = completeQZ({ S, T, Q, Z }, (alpha, beta) => {

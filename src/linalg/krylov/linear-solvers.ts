@@ -39,7 +39,7 @@ export interface Product {
 export interface IterativeSettings {
   tolerance: number;
   maxIterations: number;
-  restart?: number;
+  basisSize?: number;
   start?: Matrix;
   onProgress?: (progress: Progress) => void;
 }
@@ -83,7 +83,7 @@ function* restarted(
  * caller may compute them asynchronously.
  */
 export function gmresSteps(b: Matrix, settings: IterativeSettings): Steps<IterativeOutcome> {
-  const length = Math.min(settings.restart ?? 60, b.rows, settings.maxIterations);
+  const length = Math.min(settings.basisSize ?? 60, b.rows, settings.maxIterations);
   const basis = new Matrix(b.rows, length + 1, b.field);
   return restarted(b, settings, function* (r, target, budget) {
     const triangle = new Matrix(length, length, b.field);
@@ -180,7 +180,7 @@ function solveIteratively(
 ): IterativeResult {
   const parsed = readOptions(name, options, {
     ...OPTIONS,
-    ...(name === 'gmres' && { restart: positiveInteger }),
+    ...(name === 'gmres' && { basisSize: positiveInteger }),
   } as typeof OPTIONS);
   const rhs = asColumns(b, 'b');
   if (rhs.cols !== 1) throw invalidArgument('b', 'one vector', b);
@@ -204,16 +204,16 @@ function solveIteratively(
   const result = { x: toVector(x), residual, warnings: [], stats: { iterations } };
   if (residual <= tolerance) return result;
   throw new ConvergenceError(
-    `${name} reached a relative residual of ${residual.toExponential(1)} in ${iterations} iterations, short of ${tolerance}. Give a preconditioner, or raise ${name === 'gmres' ? 'restart or ' : ''}maxIterations.`,
+    `${name} reached a relative residual of ${residual.toExponential(1)} in ${iterations} iterations, short of ${tolerance}. Give a preconditioner, or raise ${name === 'gmres' ? 'basisSize or ' : ''}maxIterations.`,
     result,
   );
 }
 
-/** Solves A·x = b by GMRES, restarted every `restart` steps (60 by default). */
+/** Solves A·x = b by GMRES, restarted every `basisSize` steps (60 by default). */
 export const gmres = (
   A: OperatorLike,
   b: ArrayLike<Scalar> | Matrix,
-  options?: IterativeOptions & { restart?: number },
+  options?: IterativeOptions & { basisSize?: number },
 ): IterativeResult => solveIteratively('gmres', A, b, options);
 
 /** Solves A·x = b by conjugate gradients, for a Hermitian positive definite A. */

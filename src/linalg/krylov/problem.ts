@@ -56,7 +56,7 @@ function diagonalSign(a: AnyMatrix): number {
 function inverseByGmres(apply: (x: Matrix) => Matrix, what: string): (b: Matrix) => Matrix {
   const solveColumn = (b: Matrix) => {
     const { x, residual } = runSteps(
-      gmresSteps(b, { tolerance: 1e-13, maxIterations: 20000, restart: 200 }),
+      gmresSteps(b, { tolerance: 1e-13, maxIterations: 20000, basisSize: 200 }),
       apply,
     );
     if (residual <= 1e-9) return x;

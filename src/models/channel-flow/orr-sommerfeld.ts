@@ -39,7 +39,7 @@ export interface OrrSommerfeldResult extends Evidence<{ modes: number }> {
 const FIELDS = { ...FLOW_FIELDS, reynolds: positiveNumber, wavenumber: positiveNumber };
 const OPTIONS = { ...COMMON_OPTIONS, k: integerFrom(1, 400), maxModes: integerFrom(16, MAX_MODES) };
 /** A value that moves by more than this, relative to the speeds, is not reported. */
-const UNCONFIRMED = 1e-4;
+const UNVERIFIED = 1e-4;
 
 /** Pairs each value with one of the coarse ones, which cannot then vouch for another. */
 function movements(fine: Complex[], coarse: Complex[]): number[] {
@@ -121,7 +121,7 @@ export function orrSommerfeld(
     setting,
     settings,
   );
-  const limit = Math.max(UNCONFIRMED, settings.tolerance ?? 0);
+  const limit = Math.max(UNVERIFIED, settings.tolerance ?? 0);
   const count = [...relative, Infinity].findIndex((error) => !(error <= limit));
   const [values, kept] = [speeds.slice(0, count), vectors.columnsView(0, count)];
   const cause = isResolved

@@ -52,7 +52,7 @@ function continuedPulse(parameters: GinzburgLandauParameters, evolve: number): P
   const reached = points.find((point) => point.parameters.D === D);
   if (reached) return reached;
   throw new ResolventError(
-    'NO_PULSE',
+    'NOT_FOUND',
     `The branch of pulses from D = 0 does not reach ${D}. Give a start.`,
   );
 }
@@ -81,7 +81,7 @@ export function ginzburgLandauPulse(
       if (!isThreshold(result)) return result;
       outcomes.unshift(result);
     } catch (error) {
-      if (!hasCode(error, 'NO_PULSE', 'NO_CONVERGENCE', 'UNRESOLVED')) throw error;
+      if (!hasCode(error, 'NOT_FOUND', 'NO_CONVERGENCE', 'UNRESOLVED')) throw error;
       outcomes.push(error);
     }
   }

@@ -118,7 +118,7 @@ export function findThreshold(
   const excess = (parameter: number) => at(parameter).value - 1;
   if (excess(low) * excess(high) > 0) {
     throw new ResolventError(
-      'NO_THRESHOLD',
+      'NOT_FOUND',
       `${what} is ${at(low).value} at ${low} and ${at(high).value} at ${high}, so it does not pass through 1. Widen range.`,
     );
   }

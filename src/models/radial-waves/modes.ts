@@ -6,7 +6,7 @@ import { type Region, boundingBox, depthIn, readRegion } from '../../core/region
 import type { CommonOptions, Complex, Evidence } from '../../core/types.js';
 import { residualWarnings } from '../../core/warnings.js';
 import { findRoot } from '../../linalg/roots.js';
-import { type Zero, ZeroFinder } from '../../waves/evans/zeros.js';
+import { type Zero, ZeroFinder } from '../../linalg/zeros.js';
 import { RadialEquation, type RadialWaveProblem } from './equation.js';
 import { coreRadius, outgoingAtBall } from './outgoing.js';
 import { noStaticState, staticTails } from './static-states.js';

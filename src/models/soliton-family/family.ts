@@ -84,7 +84,7 @@ const OPTIONS = {
   eigenvalues: flag,
   grid: readGrid,
 };
-const FAILURES = ['NO_SOLITON', 'UNRESOLVED', 'NO_CONVERGENCE'];
+const FAILURES = ['NOT_FOUND', 'UNRESOLVED', 'NO_CONVERGENCE'];
 
 /** Evenly spaced in the logarithm of the distance from `edge`, where solitons begin. */
 function frequenciesOf([low, high]: [number, number], edge: number, count: number): number[] {

@@ -127,7 +127,7 @@ export function solveSoliton(
 ): Soliton {
   const guess = guessSoliton(g, frequency);
   if (!guess)
-    throw new ResolventError('NO_SOLITON', `There is no soliton of frequency ${frequency}.`);
+    throw new ResolventError('NOT_FOUND', `There is no soliton of frequency ${frequency}.`);
   if (fixed) return new Soliton(g, frequency, fixed, guess);
   const reach = guess.core + (2 - Math.log(100 * tolerance)) / guess.decay;
   for (let spacing = firstSpacing(guess, tolerance); spacing > 0 && reach / spacing <= MAX_HALF;) {

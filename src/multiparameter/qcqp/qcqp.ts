@@ -62,7 +62,7 @@ export interface QcqpResult extends Evidence<{ method: string }> {
 }
 
 const MESSAGES = {
-  INCOMPLETE: 'Some KKT points may be missing, so a lower value may exist.',
+  INCOMPLETE_SEARCH: 'Some KKT points may be missing, so a lower value may exist.',
   NOT_ISOLATED:
     'Some KKT points are degenerate, and may lie on curves or surfaces of them. Only samples of those are returned.',
   DEPENDENT_CONSTRAINTS:
@@ -171,7 +171,7 @@ export function qcqp(problem: QcqpProblem, options?: QcqpOptions): QcqpResult {
 
   const residuals = kktPoints.map(({ residual }) => residual);
   const warnings: Warning[] = [];
-  if (!found.isComplete) warnings.push(warning('INCOMPLETE'));
+  if (!found.isComplete) warnings.push(warning('INCOMPLETE_SEARCH'));
   if (found.points.some((point) => point.isDegenerate)) warnings.push(warning('NOT_ISOLATED'));
   if (!isKkt) warnings.push(warning('DEPENDENT_CONSTRAINTS'));
   if (!far) warnings.push(warning('MAYBE_UNBOUNDED'));

@@ -68,8 +68,8 @@ export function matrixSigmaMin(a: AnyMatrix, b: AnyMatrix | undefined, random: R
     const shifted = weightedSum([a, b ?? SparseMatrix.identity(a.rows)]);
     return functionSigmaMin((z) => shifted([1, complex.neg(z)]), random);
   }
-  const pencil = b && qz(a, b, { complex: true });
-  const triangle = pencil?.S ?? schur(a, { complex: true }).T;
+  const pencil = b && qz(a, b, { field: 'complex' });
+  const triangle = pencil?.S ?? schur(a, { field: 'complex' }).T;
   const start = normalizeColumns(random.matrix(a.rows, 1, 'complex')).data;
   return (points) => {
     const result = new Float64Array(points.length);

@@ -53,7 +53,7 @@ export async function stokesNewton(
         const settings = {
           tolerance: innerTolerance,
           maxIterations: 2000,
-          restart: x.length > 2e5 ? 40 : 100,
+          basisSize: x.length > 2e5 ? 40 : 100,
         };
         const outcome = await awaitedGmres(asColumn(residual), settings, async (v) => {
           applications[index]++;

@@ -98,7 +98,7 @@ async function searchNear(
   const inner = {
     tolerance: Math.max(1e-13, tolerance / 10),
     maxIterations: 3000,
-    restart: size > 2e5 ? 40 : 150,
+    basisSize: size > 2e5 ? 40 : 150,
   };
   let inversions = 0;
   const invert: AsyncOperator = async (b) => {

@@ -26,7 +26,7 @@ import { requireAnalytic } from './analyticity.js';
 import { type Frames, Sheet } from './sheet.js';
 import { type EvansValue, Shooter, intervalFor } from './shooting.js';
 import { continues, essentialSpectrumError } from './splitting.js';
-import { type Sampled, type Zero, ZeroFinder } from './zeros.js';
+import { type Sampled, type Zero, ZeroFinder } from '../../linalg/zeros.js';
 
 export interface EvansFunctionOptions extends CommonOptions {
   /** Integrates over [−length, length]. By default the decay of the coefficients decides. */

@@ -9,6 +9,7 @@ import { eigenvalues } from '../../linalg/dense/eigensystem.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { denseProduct } from '../../linalg/products.js';
 import { scaleRowsAndColumns } from '../../linalg/sums.js';
+import { principal } from '../../linalg/zeros.js';
 import { native } from '../../native/addon.js';
 import type { FarField } from '../first-order.js';
 
@@ -162,10 +163,6 @@ export const logPairing = (a: Frame, b: Frame): Complex =>
   a.left.cols === 0
     ? complex.of(0)
     : new DenseLU(denseProduct(a.left, b.right, 'T')).logDeterminant();
-
-/** The logarithm with its imaginary part in [−π, π]. */
-export const principal = ({ re, im }: Complex): Complex =>
-  complex.of(re, im - 2 * Math.PI * Math.round(im / (2 * Math.PI)));
 
 /** The log of the factor on the right form of `b` that continues that of `a`, to second order. */
 function logStep(a: Frame, b: Frame): Complex {

@@ -146,7 +146,7 @@ function compared(level: Level, other: Level, tolerance: number): Eigenvalue[] {
 
 function unsettledWarning({ value, error }: Eigenvalue, modes: number): Warning {
   return {
-    code: 'UNSETTLED',
+    code: 'UNRESOLVED',
     message: `The value ${complex.format(value)} still moves by ${error.toExponential(1)} at ${modes} modes, and is left out of values. It may be an eigenvalue whose eigenfunction decays slowly: raise maxModes or tolerance, or use evans.`,
   };
 }

@@ -65,7 +65,7 @@ export function requireUnstable(dispersion: Dispersion): Crest {
     );
   if (isGrowing(crest.rate)) return crest;
   throw new ResolventError(
-    'STABLE_STATE',
+    'NO_INSTABILITY',
     'No Fourier mode grows, so the state is stable and nothing spreads into it.',
   );
 }

@@ -171,7 +171,7 @@ export class Search {
       try {
         found.push(this.#follow(near, start, first, heading));
       } catch (error) {
-        if (!hasCode(error, 'NO_CONVERGENCE', 'NO_SINGULARITY', 'TOO_LARGE')) throw error;
+        if (!hasCode(error, 'NO_CONVERGENCE', 'NOT_FOUND', 'TOO_LARGE')) throw error;
         failure = error;
       }
     }
@@ -191,6 +191,6 @@ export class Search {
 
 const noSingularity = (near: Complex) =>
   new ResolventError(
-    'NO_SINGULARITY',
+    'NOT_FOUND',
     `The Green’s function has no singularity that can be seen from ${complex.format(near)}: it may be analytic everywhere.`,
   );

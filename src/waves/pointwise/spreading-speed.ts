@@ -103,7 +103,7 @@ export function spreadingSpeed(
       )
         best = front;
     } catch (error) {
-      if (!hasCode(error, 'NO_CONVERGENCE', 'NO_SINGULARITY', 'SINGULAR')) throw error;
+      if (!hasCode(error, 'NO_CONVERGENCE', 'NOT_FOUND', 'SINGULAR')) throw error;
     }
     if (best && meetsBound(best)) break;
   }
@@ -114,7 +114,7 @@ export function spreadingSpeed(
     );
   }
   const message = `The speed ${best.speed} differs from the bound ${bound} given by weighted norms, so a faster front is not ruled out. This is usual where the equations decouple.`;
-  const warnings: Warning[] = meetsBound(best) ? [] : [{ code: 'NOT_CERTIFIED', message }];
+  const warnings: Warning[] = meetsBound(best) ? [] : [{ code: 'UNVERIFIED', message }];
   const isSteady = Math.abs(best.frequency) <= 1e-8 * growth;
   const frequency = isSteady ? 0 : best.frequency;
   const front =

@@ -234,7 +234,7 @@ function addAbsorptions(curve: PulseCurve, branch: PulseBranch): void {
         });
       } else {
         const message = `The eigenvalue ${complex.format(start.value)} at the parameter value ${parameterOf(rich.state)} is missing at the next point, though it does not reach the continuous spectrum. Lower maxStep, or give seeds.`;
-        branch.warnings.push({ code: 'LOST_EIGENVALUE', message });
+        branch.warnings.push({ code: 'INCOMPLETE_SEARCH', message });
       }
     }
   });

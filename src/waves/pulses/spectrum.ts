@@ -105,7 +105,7 @@ export class PulseLinearization {
       const polished = this.tails.polish(seed);
       if (!polished && j < trusted.length) {
         const message = `A localized mode near ${complex.format(seed)} on a coarse grid could not be confirmed, and is left out.`;
-        this.warnings.push({ code: 'UNCONFIRMED', message });
+        this.warnings.push({ code: 'UNVERIFIED', message });
       }
       if (!polished || isNearZero(polished.value)) continue;
       const mode = polished.value.im < 0 ? conjugateMode(polished) : polished;
@@ -149,7 +149,7 @@ export class PulseLinearization {
       .sort((a, b) => b.value.re - a.value.re);
     if (trusted.splice(MAX_SEEDS).length > 0)
       this.warnings.push({
-        code: 'INCOMPLETE',
+        code: 'INCOMPLETE_SEARCH',
         message: `Only the ${MAX_SEEDS} rightmost seeds were tried.`,
       });
     const doubtful = rest

@@ -131,7 +131,7 @@ export function evolve(start: Pulse, duration: number): Pulse {
     const growth = maxAbs(discrete.profile(state).data) / initial;
     if (!(growth > 1e-6 && growth < 1e6)) {
       throw new ResolventError(
-        'NO_PULSE',
+        'NOT_FOUND',
         `The start ${growth < 1 ? 'dies out' : 'blows up'} by the time ${time.toPrecision(3)}. Try another start, or none of evolve.`,
       );
     }

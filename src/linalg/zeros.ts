@@ -1,15 +1,24 @@
 // Counts the zeros of an analytic function in a region by its winding, and locates them.
-import { packComplex } from '../../core/arrays.js';
-import * as complex from '../../core/complex.js';
-import { ResolventError, hasCode } from '../../core/errors.js';
-import { largest, range, sum } from '../../core/lists.js';
-import { type Region, centerOf, depthIn } from '../../core/region.js';
-import type { Complex } from '../../core/types.js';
-import { fftInPlace } from '../../linalg/fft.js';
-import type { EvansValue } from './shooting.js';
-import { principal } from './splitting.js';
+import { packComplex } from '../core/arrays.js';
+import * as complex from '../core/complex.js';
+import { ResolventError, hasCode } from '../core/errors.js';
+import { largest, range, sum } from '../core/lists.js';
+import { type Region, centerOf, depthIn } from '../core/region.js';
+import type { Complex } from '../core/types.js';
+import { fftInPlace } from './fft.js';
 
-export interface Sampled<S extends EvansValue> {
+export interface LogValue {
+  /** The logarithm of the function, which cannot overflow. */
+  log: Complex;
+  /** The modulus relative to the terms that cancel at a zero. */
+  residual: number;
+}
+
+/** The logarithm with its imaginary part in [−π, π]. */
+export const principal = ({ re, im }: Complex): Complex =>
+  complex.of(re, im - 2 * Math.PI * Math.round(im / (2 * Math.PI)));
+
+export interface Sampled<S extends LogValue> {
   /** `near` is a sample close by, if there is one. */
   at(z: Complex, near?: S): S;
   /** Whether the function can be trusted to be analytic between two samples. */
@@ -54,11 +63,11 @@ const shiftedInDisc = (z: Complex, a: Complex): Complex =>
 
 const zeroOnContour = (z: Complex) =>
   new ResolventError(
-    'ZERO_ON_CONTOUR',
+    'ON_BOUNDARY',
     `An eigenvalue lies on the boundary of the region, or too near it to tell, at ${complex.format(z)}. Move the boundary; a multiple eigenvalue needs more room.`,
   );
 
-export class ZeroFinder<S extends EvansValue> {
+export class ZeroFinder<S extends LogValue> {
   readonly #f: Sampled<S>;
   readonly #region: Region;
   readonly #cache = new Map<string, S>();
@@ -219,7 +228,7 @@ export class ZeroFinder<S extends EvansValue> {
         if (halves.every((half) => half.count >= 0) && halves[0].count + halves[1].count === count)
           return halves;
       } catch (error) {
-        if (!hasCode(error, 'ZERO_ON_CONTOUR')) throw error;
+        if (!hasCode(error, 'ON_BOUNDARY')) throw error;
       }
     }
     return [];
