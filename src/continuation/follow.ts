@@ -18,13 +18,6 @@ import { type ContinuationSettings, rangeOf } from './input.js';
 
 export type Growing<Point, Special> = Stream<BranchUpdate<Point, Special>, Branch<Point, Special>>;
 
-/** What iterating over a branch gives: its points as they are found, and at last the branch. */
-export type BranchIterator<Point, Special = SpecialPoint<Point>> = Generator<
-  BranchUpdate<Point, Special>,
-  Branch<Point, Special>,
-  void
->;
-
 type Measured = { residual: number };
 
 /** Options that may differ between a run and its resumption. */

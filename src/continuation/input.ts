@@ -7,16 +7,17 @@ import {
   finiteNumber,
   isRecord,
   listOf,
+  nameOrNames,
   required,
   text,
 } from '../core/options.js';
-import type { CommonOptions } from '../core/types.js';
 import { type ParameterValues, withFree } from '../equations/system.js';
 import { BRANCH_OPTIONS } from '../linalg/arclength/options.js';
 import type { BranchOptions } from '../linalg/arclength/types.js';
 import { type Orbit, readOrbit } from './collocation/orbit.js';
 
-export interface ContinuationOptions extends BranchOptions, CommonOptions {
+/** The options of a branch of a system's solutions. */
+export interface ContinuationOptions extends BranchOptions {
   /** The parameter that moves, or a list of them. `range` and `include` refer to the first. */
   free: string | readonly string[];
 }
@@ -24,16 +25,13 @@ export interface ContinuationOptions extends BranchOptions, CommonOptions {
 export const readState: Reader<Float64Array> = (value, name) =>
   Float64Array.from(listOf(finiteNumber, 1)(value, name));
 
-export const readFree: Reader<string[]> = (value, name) =>
-  typeof value === 'string' ? [value] : listOf(text)(value, name);
-
 /** A point of an earlier result, as it is or after a trip through JSON. */
 export interface EarlierPoint {
   type?: string;
   state: Float64Array;
   parameters: ParameterValues;
   frequency?: number;
-  direction?: Float64Array;
+  tangent?: Float64Array;
   orbit?: Orbit;
   source?: Float64Array;
   target?: Float64Array;
@@ -55,14 +53,14 @@ export const readEarlierPoint: Reader<EarlierPoint> = (value, name) => {
     type: optional('type', text),
     method: optional('method', text),
     frequency: optional('frequency', finiteNumber),
-    direction: optional('direction', readState),
+    tangent: optional('tangent', readState),
     source: optional('source', readState),
     target: optional('target', readState),
     orbit: optional('orbit', readOrbit),
   };
 };
 
-export const SOLVE_OPTIONS = { ...COMMON_OPTIONS, free: readFree };
+export const SOLVE_OPTIONS = { ...COMMON_OPTIONS, free: nameOrNames };
 export const CONTINUATION_OPTIONS = { ...SOLVE_OPTIONS, ...BRANCH_OPTIONS, from: readEarlierPoint };
 export type ContinuationSettings = Parsed<typeof CONTINUATION_OPTIONS>;
 

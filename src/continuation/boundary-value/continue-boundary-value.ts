@@ -1,11 +1,12 @@
 import { firstNonFinite, maxAbs } from '../../core/arrays.js';
 import { invalidArgument } from '../../core/errors.js';
 import { type Parsed, isList, isRecord, readOptions, satisfying } from '../../core/options.js';
-import type { CommonOptions, Warning } from '../../core/types.js';
+import type { CommonOptions, Evidence } from '../../core/types.js';
 import { NO_PARAMETER, returnedVector } from '../../equations/system.js';
 import { iterateSync, runSync } from '../../linalg/arclength/steps.js';
 import type {
   Branch,
+  BranchIterator,
   BranchPoint,
   Curve,
   CurveNode,
@@ -23,16 +24,16 @@ import {
   scalesOf,
   signatureOf,
 } from '../collocation/meshing.js';
-import { type OrbitSummary, meshOf, orbitOf, readOrbit, shapeOf } from '../collocation/orbit.js';
-import { branchTest, otherTangent, tangentAtFold, weigh } from '../corrector.js';
 import {
-  type BranchIterator,
-  type Growing,
-  cannotSwitch,
-  follow,
-  isPitchfork,
-  solved,
-} from '../follow.js';
+  type Orbit,
+  type OrbitSummary,
+  meshOf,
+  orbitOf,
+  readOrbit,
+  shapeOf,
+} from '../collocation/orbit.js';
+import { branchTest, otherTangent, tangentAtFold, weigh } from '../corrector.js';
+import { type Growing, cannotSwitch, follow, isPitchfork, solved } from '../follow.js';
 import {
   CONTINUATION_OPTIONS,
   type ContinuationOptions,
@@ -43,27 +44,30 @@ import {
   requireFreeCount,
 } from '../input.js';
 import { boundaryModel } from './model.js';
-import { type BoundaryProblem, type CheckedProblem, readBoundaryProblem } from './problem.js';
+import { type BoundaryValueProblem, type CheckedProblem, readBoundaryProblem } from './problem.js';
 
+/** A solution. `state` is its value at the left end. */
 export interface BoundaryValuePoint extends BranchPoint, OrbitSummary {
-  /** At a branch point, the direction of the branch on which it was found. */
-  direction?: Float64Array;
+  /** At a branch point, the tangent of the branch on which it was found. */
+  tangent?: Float64Array;
 }
 
-export interface BoundaryValueOptions extends MeshOptions, CommonOptions {
+/** A fold or a branch point of a boundary-value problem. */
+export type BoundaryValueSpecialPoint = SpecialPoint<BoundaryValuePoint, 'fold' | 'branch'>;
+
+export interface SolveBoundaryValueOptions extends MeshOptions, CommonOptions {
   /** A guess: a number or text for each unknown, a function that gives the state, or an orbit. */
-  start?: ArrayLike<number | string> | ((x: number) => ArrayLike<number>) | OrbitSummary['orbit'];
+  start?: ArrayLike<number | string> | ((x: number) => ArrayLike<number>) | Orbit;
   /** An earlier solution. From a branch point, the other branch is followed. */
   from?: Pick<BoundaryValuePoint, 'state' | 'parameters' | 'orbit'>;
   /** One parameter for each condition beyond the number of states. */
   free?: string | readonly string[];
 }
 
-export interface BoundaryValueSolution extends BoundaryValuePoint {
-  residuals: number[];
-  warnings: Warning[];
-  stats: { iterations: number; intervals: number };
-}
+export type ContinueBoundaryValueOptions = SolveBoundaryValueOptions & ContinuationOptions;
+
+export interface SolveBoundaryValueResult
+  extends BoundaryValuePoint, Evidence<{ iterations: number; intervals: number }> {}
 
 const START_OPTIONS = {
   ...MESH_OPTIONS,
@@ -105,7 +109,7 @@ function firstScales(mesh: Mesh, x: Float64Array): Float64Array {
   return maxAbs(scales) > 1e-4 * level + 1e-12 ? scales : scales.fill(Math.max(1, level));
 }
 
-function prepare(given: BoundaryProblem, settings: Settings, range?: number[]) {
+function prepare(given: BoundaryValueProblem, settings: Settings, range?: number[]) {
   const problem = readBoundaryProblem(given);
   const free = new FreeParameters(problem.parameters, settings, range ? [] : [NO_PARAMETER]);
   const meshing = new Meshing(settings);
@@ -138,7 +142,7 @@ function prepare(given: BoundaryProblem, settings: Settings, range?: number[]) {
     parameters: free.at(x),
     state: x.slice(0, mesh.size),
     ...orbitOf(mesh, x, problem.domain),
-    error: assessMesh(mesh, x).error,
+    meshError: assessMesh(mesh, x).error,
     residual,
   });
   const settle = () =>
@@ -152,9 +156,9 @@ function prepare(given: BoundaryProblem, settings: Settings, range?: number[]) {
 
 /** Solves a nonlinear boundary-value problem by Gauss collocation. */
 export function solveBoundaryValue(
-  problem: BoundaryProblem,
-  options?: BoundaryValueOptions,
-): BoundaryValueSolution {
+  problem: BoundaryValueProblem,
+  options?: SolveBoundaryValueOptions,
+): SolveBoundaryValueResult {
   const settings = readOptions('solveBoundaryValue', options, {
     ...SOLVE_OPTIONS,
     ...START_OPTIONS,
@@ -171,11 +175,11 @@ function depart(
   { from }: Settings,
 ): CurveStart<MeshContext> {
   if (from?.type === 'fold') return { x, context, tangent: tangentAtFold(model, x, context) };
-  if (from?.type !== 'branch' || !from.direction || !from.orbit) {
+  if (from?.type !== 'branch' || !from.tangent || !from.orbit) {
     const node = settle();
     return { x: node.x, context: node.context };
   }
-  const known = resample(meshOf(from.orbit), from.direction, context.mesh);
+  const known = resample(meshOf(from.orbit), from.tangent, context.mesh);
   const tangent = known.length === x.length && otherTangent(model, x, context, known);
   if (!tangent) throw cannotSwitch();
   return { x, context, tangent, singular: true };
@@ -183,13 +187,13 @@ function depart(
 
 function* solutions(
   name: string,
-  problem: BoundaryProblem,
+  problem: BoundaryValueProblem,
   options: unknown,
-): Growing<BoundaryValuePoint, SpecialPoint<BoundaryValuePoint>> {
+): Growing<BoundaryValuePoint, BoundaryValueSpecialPoint> {
   const settings = readOptions(name, options, BRANCH_OPTIONS);
   const prepared = prepare(problem, settings, rangeOf(settings));
   const { free, meshing, model, describe } = prepared;
-  const curve: Curve<BoundaryValuePoint, SpecialPoint<BoundaryValuePoint>, MeshContext> = {
+  const curve: Curve<BoundaryValuePoint, BoundaryValueSpecialPoint, MeshContext> = {
     correct: (guess, row, from) => meshing.correct(model, guess, row, from),
     weigh,
     adapt: (node) => meshing.adapt(node),
@@ -204,7 +208,7 @@ function* solutions(
       return {
         ...point,
         type: 'branch',
-        direction: chordOf(event.node.context.mesh, [before.orbit, after.orbit], changes),
+        tangent: chordOf(event.node.context.mesh, [before.orbit, after.orbit], changes),
       };
     },
   };
@@ -214,16 +218,16 @@ function* solutions(
 
 /** Follows the solutions of a boundary-value problem, and locates their folds and branch points. */
 export function continueBoundaryValue(
-  problem: BoundaryProblem,
-  options: BoundaryValueOptions & ContinuationOptions,
-): Branch<BoundaryValuePoint> {
+  problem: BoundaryValueProblem,
+  options: ContinueBoundaryValueOptions,
+): Branch<BoundaryValuePoint, BoundaryValueSpecialPoint> {
   return runSync(solutions('continueBoundaryValue', problem, options));
 }
 
 /** As `continueBoundaryValue`, but gives each point as it is found. */
 export function iterateBoundaryValue(
-  problem: BoundaryProblem,
-  options: BoundaryValueOptions & ContinuationOptions,
-): BranchIterator<BoundaryValuePoint> {
+  problem: BoundaryValueProblem,
+  options: ContinueBoundaryValueOptions,
+): BranchIterator<BoundaryValuePoint, BoundaryValueSpecialPoint> {
   return iterateSync(solutions('iterateBoundaryValue', problem, options));
 }

@@ -36,7 +36,7 @@ import {
 import { FunctionField, TextField, type VectorField } from '../../equations/vector-field.js';
 import type { FreeParameters } from '../input.js';
 
-export interface TextBoundaryProblem {
+export interface TextBoundaryValueProblem {
   /** Each is solved for the highest derivative of one unknown, as in `u'' + lambda*exp(u) = 0`. */
   equations: readonly string[];
   domain: readonly (number | string)[];
@@ -48,7 +48,7 @@ export interface TextBoundaryProblem {
   parameters?: Readonly<Record<string, number | string>>;
 }
 
-export interface FunctionBoundaryProblem {
+export interface FunctionBoundaryValueProblem {
   /** The derivative of the state. */
   f(state: Float64Array, parameters: ParameterValues, x: number): ArrayLike<number>;
   domain: readonly number[];
@@ -59,7 +59,7 @@ export interface FunctionBoundaryProblem {
   parameters?: Readonly<ParameterValues>;
 }
 
-export type BoundaryProblem = TextBoundaryProblem | FunctionBoundaryProblem;
+export type BoundaryValueProblem = TextBoundaryValueProblem | FunctionBoundaryValueProblem;
 
 export interface FirstOrderForm {
   /** Of the state, the free parameters, and then the variable. */
@@ -87,8 +87,8 @@ export interface CheckedProblem {
 
 const FIELDS = {
   equations: listOf(text, 1),
-  f: callback<FunctionBoundaryProblem['f']>(),
-  integrands: callback<FunctionBoundaryProblem['f']>(),
+  f: callback<FunctionBoundaryValueProblem['f']>(),
+  integrands: callback<FunctionBoundaryValueProblem['f']>(),
   domain: listOf(anything, 2),
   boundary: anything,
   unknowns: listOf(readName, 1),
@@ -247,10 +247,10 @@ function textProblem(
 }
 
 function functionProblem(
-  f: FunctionBoundaryProblem['f'],
+  f: FunctionBoundaryValueProblem['f'],
   fields: ReturnType<typeof readProblemFields>,
 ): CheckedProblem {
-  const boundary = callback<FunctionBoundaryProblem['boundary']>()(
+  const boundary = callback<FunctionBoundaryValueProblem['boundary']>()(
     fields.boundary,
     'problem.boundary',
   );

@@ -205,10 +205,10 @@ export class Meshing {
     return node;
   }
 
-  warningsFor(points: readonly { error: number }[]): Warning[] {
+  warningsFor(points: readonly { meshError: number }[]): Warning[] {
     const { intervals, adaptive, meshTolerance } = this.#options;
     const isChosen = (intervals !== undefined || adaptive === false) && !meshTolerance;
-    const error = largest(points.map((point) => point.error));
+    const error = largest(points.map((point) => point.meshError));
     if (error <= (isChosen ? 1e-3 : 100 * this.#tolerance)) return [];
     const message = `The mesh is too coarse: the estimated relative error reaches ${error.toExponential(1)}. Raise intervals or degree.`;
     return [{ code: 'UNRESOLVED', message }];

@@ -15,12 +15,14 @@ export interface Orbit {
 
 /** What each point that holds an orbit has. */
 export interface OrbitSummary {
+  /** `orbitFunction` evaluates it anywhere. */
   orbit: Orbit;
-  /** The extremes of each state over the nodes. */
+  /** The least value of each state. */
   minimum: Float64Array;
+  /** The greatest value of each state. */
   maximum: Float64Array;
   /** An estimate of the largest error of the orbit, relative to how much each state varies. */
-  error: number;
+  meshError: number;
 }
 
 export const MAX_DEGREE = 7;

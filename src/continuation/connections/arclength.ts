@@ -136,7 +136,7 @@ export function arclengthForm(setup: FormSetup): Form<MeshContext> {
       const ends = { source: x.slice(0, n), target: x.slice(count - n, count) };
       return {
         ...orbitOf(mesh, x, [0, length]),
-        error: assessMesh(mesh, x).error,
+        meshError: assessMesh(mesh, x).error,
         ...ends,
         length,
       };

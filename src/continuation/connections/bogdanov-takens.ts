@@ -1,6 +1,7 @@
 import { ConvergenceError, ResolventError } from '../../core/errors.js';
+import { Matrix } from '../../core/matrix.js';
 import { flag, readOptions, required } from '../../core/options.js';
-import type { CommonOptions, Warning } from '../../core/types.js';
+import type { CommonOptions, Evidence } from '../../core/types.js';
 import {
   type DynamicalSystem,
   NO_PARAMETER,
@@ -29,30 +30,30 @@ import { type NormalForm, normalForm } from './normal-form.js';
 export interface BogdanovTakensOptions extends CommonOptions {
   /** The two parameters that unfold the point. */
   free: readonly string[];
-  /** A guess of the state, or… */
+  /** A guess of the state. */
   start?: ArrayLike<number>;
-  /** …a point of a branch. */
+  /** A point of a branch, in place of `start`. */
   from?: Pick<BranchPoint, 'state' | 'parameters'>;
   /** False takes the point as given, and refuses it if it is not a Bogdanov–Takens point. */
   refine?: boolean;
 }
 
 /** The normal form is w₀′ = w₁, w₁′ = β₁ + β₂·w₁ + a·w₀² + b·w₀·w₁. */
-export interface BogdanovTakensPoint {
+export interface BogdanovTakensResult extends Evidence<{ iterations: number }> {
   type: 'bogdanov-takens';
   state: Float64Array;
   parameters: ParameterValues;
+  /** The coefficient of w₀². */
   a: number;
+  /** The coefficient of w₀·w₁. */
   b: number;
-  /** The Jordan chain: the unit eigenvector q₀, and q₁ orthogonal to it. */
-  chain: [Float64Array, Float64Array];
+  /** The Jordan chain by columns: the unit eigenvector q₀, and q₁ orthogonal to it. */
+  chain: Matrix<'real'>;
   /** dt/dη = 1 + theta1000·w₀ + theta0001·β₂. Kij is a derivative of `free` in (β₁, β₂). */
   coefficients: Record<'theta1000' | 'theta0001', number> &
     Record<'K10' | 'K01' | 'K02' | 'K11' | 'K03', Float64Array>;
   /** Of the defining equations, and of the solvability conditions of the normal form. */
   residuals: number[];
-  warnings: Warning[];
-  stats: { iterations: number; distance: number };
 }
 
 interface Request {
@@ -121,7 +122,7 @@ function coefficientsOf({ theta1000, theta0001, terms }: NormalForm) {
 export function bogdanovTakens(
   system: DynamicalSystem,
   options: BogdanovTakensOptions,
-): BogdanovTakensPoint {
+): BogdanovTakensResult {
   const schema = { ...SOLVE_OPTIONS, start: readState, from: readEarlierPoint, refine: flag };
   const settings = readOptions('bogdanovTakens', options, schema);
   const state = required(
@@ -146,10 +147,10 @@ export function bogdanovTakens(
     parameters,
     a: form.a,
     b: form.b,
-    chain: [form.terms['1000'], form.terms['0100']],
+    chain: new Matrix(state.length, 2, 'real', concatenate(form.terms['1000'], form.terms['0100'])),
     coefficients: coefficientsOf(form),
     residuals: [node.residual, form.slack],
     warnings: form.slack > 1e-5 ? [{ code: 'INACCURATE', message }] : [],
-    stats: { iterations: node.iterations, distance },
+    stats: { iterations: node.iterations },
   };
 }

@@ -1,34 +1,37 @@
 import { invalidArgument } from '../../core/errors.js';
 import { largest } from '../../core/lists.js';
 import { readOptions } from '../../core/options.js';
-import type { Complex, Warning } from '../../core/types.js';
+import type { Complex, Evidence, Warning } from '../../core/types.js';
 import { type DynamicalSystem, NO_PARAMETER, readSystem } from '../../equations/system.js';
 import { lastOf } from '../../linalg/arclength/segment.js';
 import { iterateSync, runSync } from '../../linalg/arclength/steps.js';
 import type {
   Branch,
+  BranchIterator,
   BranchEnd,
   Corrected,
   Curve,
   CurveNode,
-  SpecialPoint,
 } from '../../linalg/arclength/types.js';
 import { type Context, weigh } from '../corrector.js';
-import { type BranchIterator, type Growing, follow, solved } from '../follow.js';
-import { type ContinuationOptions, FreeParameters, rangeOf } from '../input.js';
+import { type Growing, follow, solved } from '../follow.js';
+import { FreeParameters, rangeOf } from '../input.js';
 import { concatenate, mix } from '../vectors.js';
 import { arclengthForm } from './arclength.js';
 import { type Request, depart } from './departure.js';
-import type { ConnectionPoint, Form, FormSetup } from './form.js';
-import { type ConnectionOptions, ORBIT_BRANCH_OPTIONS, ORBIT_OPTIONS } from './options.js';
+import type { ConnectingOrbitPoint, ConnectingOrbitSpecialPoint, Form, FormSetup } from './form.js';
+import {
+  type ConnectingOrbitOptions,
+  type ContinueConnectingOrbitOptions,
+  type ContinueHomoclinicOptions,
+  ORBIT_BRANCH_OPTIONS,
+  ORBIT_OPTIONS,
+} from './options.js';
 import { spectralForm } from './rational-spectral.js';
 import { eigenvaluesAt } from './saddles.js';
 
-export interface ConnectingOrbit extends ConnectionPoint {
-  residuals: number[];
-  warnings: Warning[];
-  stats: { iterations: number; unknowns: number };
-}
+export interface ConnectingOrbitResult
+  extends ConnectingOrbitPoint, Evidence<{ iterations: number; unknowns: number }> {}
 
 /** The first orbit, in the form that was asked for. */
 function prepare(request: Request) {
@@ -58,7 +61,7 @@ function prepare(request: Request) {
     context: node.context,
     tangent: isOneWay ? mix([sign || 1, node.tangent]) : undefined,
   };
-  const describe = (at: CurveNode<Context>): ConnectionPoint => {
+  const describe = (at: CurveNode<Context>): ConnectingOrbitPoint => {
     const shape = form.describe(at);
     const valuesAt = (state: Float64Array) =>
       eigenvaluesAt(setup.field, concatenate(state, at.x.slice(-free.names.length)));
@@ -72,8 +75,8 @@ function prepare(request: Request) {
       residual: at.residual,
     };
   };
-  const warningsFor = (points: ConnectionPoint[]): Warning[] => {
-    const error = largest(points.map((point) => point.error));
+  const warningsFor = (points: ConnectingOrbitPoint[]): Warning[] => {
+    const error = largest(points.map((point) => point.meshError));
     if (method !== 'spectral') return setup.meshing.warningsFor(points);
     const message = `The spectral series has decayed only to ${error.toExponential(1)}. Raise nodes, or change scale.`;
     return error > 1e-4 ? [{ code: 'UNRESOLVED', message }] : [];
@@ -84,8 +87,8 @@ function prepare(request: Request) {
 /** Finds one homoclinic or heteroclinic orbit, and the parameters at which it exists. */
 export function connectingOrbit(
   problem: DynamicalSystem,
-  options: ConnectionOptions,
-): ConnectingOrbit {
+  options: ConnectingOrbitOptions,
+): ConnectingOrbitResult {
   const system = readSystem(problem);
   const settings = readOptions('connectingOrbit', options, ORBIT_OPTIONS);
   const free = new FreeParameters(system.parameters, settings, [NO_PARAMETER]);
@@ -96,7 +99,10 @@ export function connectingOrbit(
 }
 
 /** The rates at which the orbit leaves its source and reaches its target, at their slowest. */
-function leadingRates({ dimensions }: FormSetup, { sourceValues, targetValues }: ConnectionPoint) {
+function leadingRates(
+  { dimensions }: FormSetup,
+  { sourceValues, targetValues }: ConnectingOrbitPoint,
+) {
   const [leaving, arriving] = [
     sourceValues[dimensions[0] - 1],
     targetValues[targetValues.length - dimensions[1]],
@@ -107,7 +113,7 @@ function leadingRates({ dimensions }: FormSetup, { sourceValues, targetValues }:
 /** How near the nearest eigenvalue of either end is to the imaginary axis, and if it has crossed. */
 function hyperbolicity(
   { dimensions }: FormSetup,
-  { sourceValues, targetValues }: ConnectionPoint,
+  { sourceValues, targetValues }: ConnectingOrbitPoint,
 ): number {
   const margins = (values: Complex[], unstable: number) =>
     values.map(({ re }, k) => (k < unstable ? re : -re));
@@ -122,7 +128,7 @@ function* orbits(
   problem: DynamicalSystem,
   options: unknown,
   isHomoclinic?: boolean,
-): Growing<ConnectionPoint, SpecialPoint<ConnectionPoint>> {
+): Growing<ConnectingOrbitPoint, ConnectingOrbitSpecialPoint> {
   const system = readSystem(problem);
   const settings = readOptions(name, options, ORBIT_BRANCH_OPTIONS);
   if (isHomoclinic && settings.target)
@@ -131,7 +137,7 @@ function* orbits(
   const request = { system, settings, free, range: rangeOf(settings), isHomoclinic };
   const { setup, form, node, start, isOneWay, describe, warningsFor } = prepare(request);
   const first = describe(node);
-  const stop = (point: ConnectionPoint): BranchEnd | undefined => {
+  const stop = (point: ConnectingOrbitPoint): BranchEnd | undefined => {
     if (point.length < 1e-3 * first.length)
       return {
         reason: 'collapsed',
@@ -144,7 +150,7 @@ function* orbits(
       };
     return undefined;
   };
-  const curve: Curve<ConnectionPoint, SpecialPoint<ConnectionPoint>, Context> = {
+  const curve: Curve<ConnectingOrbitPoint, ConnectingOrbitSpecialPoint, Context> = {
     correct: (guess, row, from) => form.correct(guess, row, from),
     adapt: (at) => form.adapt?.(at),
     weigh,
@@ -160,33 +166,42 @@ function* orbits(
       const isTested = setup.isHomoclinic && Math.abs(leaving - arriving) > 1e-13 * leaving;
       return { point, tests: { 'neutral-saddle': isTested ? leaving - arriving : NaN } };
     },
-    classify: ({ test, analysis }) => ({ ...analysis.point, type: test }),
+    classify: ({ test, analysis }) => ({
+      ...analysis.point,
+      type: test === 'fold' ? 'fold' : 'neutral-saddle',
+    }),
   };
   return yield* follow(curve, start, { problem, settings, isOneWay, warningsFor });
 }
 
-type BranchOptions = ConnectionOptions & ContinuationOptions;
-
 /** Follows a homoclinic or heteroclinic orbit, with one more free parameter than isolates it. */
 export function continueConnectingOrbit(
   system: DynamicalSystem,
-  options: BranchOptions,
-): Branch<ConnectionPoint> {
+  options: ContinueConnectingOrbitOptions,
+): Branch<ConnectingOrbitPoint, ConnectingOrbitSpecialPoint> {
   return runSync(orbits('continueConnectingOrbit', system, options));
 }
 
 /** Follows a homoclinic orbit in two parameters, from a Bogdanov–Takens point, a long cycle or a guess. */
 export function continueHomoclinic(
   system: DynamicalSystem,
-  options: BranchOptions,
-): Branch<ConnectionPoint> {
+  options: ContinueHomoclinicOptions,
+): Branch<ConnectingOrbitPoint, ConnectingOrbitSpecialPoint> {
   return runSync(orbits('continueHomoclinic', system, options, true));
 }
 
 /** As `continueConnectingOrbit`, but gives each point as it is found. */
 export function iterateConnectingOrbit(
   system: DynamicalSystem,
-  options: BranchOptions,
-): BranchIterator<ConnectionPoint> {
+  options: ContinueConnectingOrbitOptions,
+): BranchIterator<ConnectingOrbitPoint, ConnectingOrbitSpecialPoint> {
   return iterateSync(orbits('iterateConnectingOrbit', system, options));
+}
+
+/** As `continueHomoclinic`, but gives each point as it is found. */
+export function iterateHomoclinic(
+  system: DynamicalSystem,
+  options: ContinueHomoclinicOptions,
+): BranchIterator<ConnectingOrbitPoint, ConnectingOrbitSpecialPoint> {
+  return iterateSync(orbits('iterateHomoclinic', system, options, true));
 }

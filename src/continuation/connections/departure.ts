@@ -23,7 +23,7 @@ import {
   shotPaths,
   timedPath,
 } from './paths.js';
-import { predictHomoclinic } from './predictor.js';
+import { epsilonFor, predictHomoclinic } from './predictor.js';
 import { type ProjectionContext, ProjectionForm } from './projection.js';
 import { dimensionAt, eigenvaluesAt, equilibriumNear } from './saddles.js';
 
@@ -59,7 +59,7 @@ function setUp(
   return {
     setup,
     form: new ProjectionForm(
-      isFinal ? setup : { ...setup, meshing: new Meshing({}), settings: { truncation: 1e-8 } },
+      isFinal ? setup : { ...setup, meshing: new Meshing({}), settings: { endDistance: 1e-8 } },
     ),
   };
 }
@@ -237,9 +237,10 @@ function fromBogdanovTakens(request: Request, state: Float64Array, range: number
       return { failure: 'the corrected orbit is far from the predicted one' };
     return { setup, form, node, isOneWay: true };
   };
-  let outcome = attempt(settings.epsilon ?? 0.1);
+  const first = settings.startAmplitude ? epsilonFor(normal, settings.startAmplitude) : 0.1;
+  let outcome = attempt(first);
   for (let halvings = 1; 'failure' in outcome && halvings < 24; halvings++)
-    outcome = attempt((settings.epsilon ?? 0.1) / 2 ** halvings);
+    outcome = attempt(first / 2 ** halvings);
   return solved(outcome, 'homoclinic orbit', 'The Bogdanov–Takens point may be nearly degenerate.');
 }
 

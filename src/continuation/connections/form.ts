@@ -6,26 +6,37 @@ import type {
   Curve,
   CurveNode,
   Failure,
+  SpecialPoint,
 } from '../../linalg/arclength/types.js';
 import type { Meshing } from '../collocation/meshing.js';
 import type { OrbitSummary } from '../collocation/orbit.js';
 import type { Context } from '../corrector.js';
 import type { Connection, Geometry } from './paths.js';
 
-export type ConnectionMethod = 'projection' | 'arclength' | 'spectral';
+/** How a connecting orbit is discretized. */
+export type ConnectingOrbitMethod = 'projection' | 'arclength' | 'spectral';
 
-export interface ConnectionPoint extends BranchPoint, OrbitSummary {
-  /** The equilibria that the orbit leaves and reaches. `state` is the source. */
+/** A homoclinic or heteroclinic orbit. */
+export interface ConnectingOrbitPoint extends BranchPoint, OrbitSummary {
+  /** The equilibrium that the orbit leaves, which is also `state`. */
   source: Float64Array;
+  /** The equilibrium that it reaches. */
   target: Float64Array;
-  /** The eigenvalues there, rightmost first. */
+  /** The eigenvalues at the source, rightmost first. */
   sourceValues: Complex[];
+  /** Those at the target. */
   targetValues: Complex[];
   /** The arclength of the orbit in state space. */
   length: number;
   /** With `arclength`, the times of the orbit are arclengths. */
-  method: ConnectionMethod;
+  method: ConnectingOrbitMethod;
 }
+
+/** At a neutral saddle, the orbit leaves and arrives at equal rates. */
+export type ConnectingOrbitSpecialPoint = SpecialPoint<
+  ConnectingOrbitPoint,
+  'fold' | 'neutral-saddle'
+>;
 
 export interface FormSetup extends Geometry {
   meshing: Meshing;
@@ -34,13 +45,13 @@ export interface FormSetup extends Geometry {
   settings: {
     tolerance?: number;
     maxIterations?: number;
-    truncation?: number;
+    endDistance?: number;
     nodes?: number;
     scale?: number;
   };
 }
 
-export type Shape = OrbitSummary & Pick<ConnectionPoint, 'source' | 'target' | 'length'>;
+export type Shape = OrbitSummary & Pick<ConnectingOrbitPoint, 'source' | 'target' | 'length'>;
 
 export interface Form<C extends Context> extends Pick<
   Curve<unknown, unknown, C>,

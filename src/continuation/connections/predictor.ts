@@ -52,6 +52,10 @@ export interface Prediction {
   at(time: number): Float64Array;
 }
 
+/** The ε at which the orbit spans `amplitude` in w₀, to leading order. */
+export const epsilonFor = ({ a, b }: NormalForm, amplitude: number): number =>
+  Math.abs(b) * Math.sqrt(amplitude / (6 * Math.abs(a)));
+
 /** `origin` is the Bogdanov–Takens point: its state, then its two parameters. */
 export function predictHomoclinic(
   form: NormalForm,

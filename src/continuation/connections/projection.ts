@@ -22,13 +22,13 @@ type Node = CurveNode<ProjectionContext>;
 export class ProjectionForm implements Form<ProjectionContext> {
   readonly model: Model<ProjectionContext>;
   readonly #setup: FormSetup;
-  readonly #truncation: number;
+  readonly #endDistance: number;
   /** The number of unknowns that the equilibria take. */
   readonly #ends: number;
 
   constructor(setup: FormSetup) {
     this.#setup = setup;
-    this.#truncation = setup.settings.truncation ?? 1e-6;
+    this.#endDistance = setup.settings.endDistance ?? 1e-6;
     this.#ends = setup.field.size * (setup.isHomoclinic ? 1 : 2);
     this.model = {
       ...setup.settings,
@@ -78,7 +78,7 @@ export class ProjectionForm implements Form<ProjectionContext> {
   /** Truncates a connection, and samples it on a mesh that suits it. */
   discretize(connection: Connection, intervals = 80): Pick<Node, 'x' | 'context'> {
     const { field, meshing, weights } = this.#setup;
-    const cut = truncated(this.#setup, connection, this.#truncation);
+    const cut = truncated(this.#setup, connection, this.#endDistance);
     const { times } = cut;
     const span: [number, number] = [times[0], times[times.length - 1]];
     const mesh = meshing.following(field.size, times, intervals);
@@ -121,7 +121,7 @@ export class ProjectionForm implements Form<ProjectionContext> {
 
   /** The distance of each end from its equilibrium, over the distance that is wanted. */
   #gaps(connection: Connection): number[] {
-    const wanted = this.#truncation * amplitudeOf(connection);
+    const wanted = this.#endDistance * amplitudeOf(connection);
     return [
       distanceBetween(connection.at(-Infinity), connection.source) / wanted,
       distanceBetween(connection.at(Infinity), connection.target) / wanted,
@@ -194,7 +194,7 @@ export class ProjectionForm implements Form<ProjectionContext> {
       distanceBetween(connection.at(span[1]), target);
     return {
       ...orbitOf(mesh, x, span),
-      error: assessMesh(mesh, x).error,
+      meshError: assessMesh(mesh, x).error,
       source,
       target,
       length: inside + tails,

@@ -196,7 +196,13 @@ function describe({ field }: FormSetup, { x, context }: CurveNode<SpectralContex
   // Inscribed polygons of two sizes, extrapolated.
   const coarse = polygon([source, ...states.filter((_, j) => j % 2 === 1), target]);
   const length = (4 * polygon(states) - coarse) / 3;
-  return { ...orbitOf(mesh, values, span), error: tailOf(x, n, context), source, target, length };
+  return {
+    ...orbitOf(mesh, values, span),
+    meshError: tailOf(x, n, context),
+    source,
+    target,
+    length,
+  };
 }
 
 export function spectralForm(setup: FormSetup): Form<SpectralContext> {

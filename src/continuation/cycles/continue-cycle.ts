@@ -9,15 +9,16 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
+import type { Matrix } from '../../core/matrix.js';
 import type { Warning } from '../../core/types.js';
 import { type DynamicalSystem, readSystem } from '../../equations/system.js';
 import { parameterAxis } from '../../linalg/arclength/segment.js';
 import { iterateSync, runSync } from '../../linalg/arclength/steps.js';
 import type {
   Branch,
+  BranchIterator,
   BranchPoint,
   CurveStart,
-  SpecialPoint,
 } from '../../linalg/arclength/types.js';
 import { releasing } from '../../linalg/factorization.js';
 import { Factorizer } from '../../linalg/solve.js';
@@ -33,7 +34,7 @@ import {
 import { type Orbit, meshOf, readOrbit, shapeOf, spanOf } from '../collocation/orbit.js';
 import { type Model, otherTangent, tangentAtFold } from '../corrector.js';
 import { hopfVectors } from '../equilibria/lyapunov.js';
-import { type BranchIterator, type Growing, cannotSwitch, follow, solved } from '../follow.js';
+import { type Growing, cannotSwitch, follow, solved } from '../follow.js';
 import {
   CONTINUATION_OPTIONS,
   type ContinuationOptions,
@@ -44,16 +45,22 @@ import {
   requireFreeCount,
 } from '../input.js';
 import { concatenate, mix } from '../vectors.js';
-import { type CyclePoint, type CycleSetup, cycleCurve, cycleModel } from './curve.js';
+import {
+  type CyclePoint,
+  type CycleSetup,
+  type CycleSpecialPoint,
+  cycleCurve,
+  cycleModel,
+} from './curve.js';
 import { type Loop, loopOfPeriod, rightSideOf, simulatedLoops } from './simulate.js';
 
-export interface CycleOptions extends ContinuationOptions, MeshOptions {
+export interface ContinueCycleOptions extends ContinuationOptions, MeshOptions {
   /** A Hopf point, or a cycle. From a period doubling or a branch point, the new branch is followed. */
   from?: Pick<BranchPoint, 'state' | 'parameters'>;
   /** A state from which to simulate until the orbit repeats, or one sampled period. */
   start?:
     | ArrayLike<number>
-    | { times: ArrayLike<number>; states: Orbit['states'] | readonly ArrayLike<number>[] };
+    | { times: ArrayLike<number>; states: Matrix<'real'> | readonly ArrayLike<number>[] };
   /** The approximate period, if the state in `start` is already near the cycle. */
   period?: number;
   /** The branch ends at this period. By default it ends when it has all but reached an equilibrium. */
@@ -138,13 +145,17 @@ function fromDoubling(launch: Launch, orbit: Orbit): Departure {
   };
 }
 
-function fromCycle(launch: Launch, { type, direction }: EarlierPoint, orbit: Orbit): Departure {
+function fromCycle(
+  launch: Launch,
+  { type, tangent: known }: EarlierPoint,
+  orbit: Orbit,
+): Departure {
   if (type === 'period-doubling') return fromDoubling(launch, orbit);
   const mesh = launch.meshing.meshFor(orbit);
   const { x, context } = discretized(launch, mesh, loopOf(orbit));
   if (type === 'fold') return { x, context, tangent: tangentAtFold(launch.model, x, context) };
-  if (type !== 'branch' || !direction) return settled(launch, mesh, loopOf(orbit));
-  const tangent = otherTangent(launch.model, x, context, resample(meshOf(orbit), direction, mesh));
+  if (type !== 'branch' || !known) return settled(launch, mesh, loopOf(orbit));
+  const tangent = otherTangent(launch.model, x, context, resample(meshOf(orbit), known, mesh));
   if (!tangent) throw cannotSwitch();
   return { x, context, tangent, singular: true };
 }
@@ -212,8 +223,8 @@ function multiplierWarnings(points: CyclePoint[]): Warning[] {
 function* cycles(
   name: string,
   problem: DynamicalSystem,
-  options: CycleOptions,
-): Growing<CyclePoint, SpecialPoint<CyclePoint>> {
+  options: ContinueCycleOptions,
+): Growing<CyclePoint, CycleSpecialPoint> {
   const system = readSystem(problem);
   const settings = readOptions(name, options, OPTIONS);
   const { start, from } = settings;
@@ -240,14 +251,17 @@ function* cycles(
 }
 
 /** Follows periodic orbits in one parameter, with their Floquet multipliers and bifurcations. */
-export function continueCycle(system: DynamicalSystem, options: CycleOptions): Branch<CyclePoint> {
+export function continueCycle(
+  system: DynamicalSystem,
+  options: ContinueCycleOptions,
+): Branch<CyclePoint, CycleSpecialPoint> {
   return runSync(cycles('continueCycle', system, options));
 }
 
 /** As `continueCycle`, but gives each point as it is found. */
 export function iterateCycle(
   system: DynamicalSystem,
-  options: CycleOptions,
-): BranchIterator<CyclePoint> {
+  options: ContinueCycleOptions,
+): BranchIterator<CyclePoint, CycleSpecialPoint> {
   return iterateSync(cycles('iterateCycle', system, options));
 }

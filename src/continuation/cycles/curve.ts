@@ -32,21 +32,28 @@ import type { FreeParameters } from '../input.js';
 import { concatenate } from '../vectors.js';
 import { floquet } from './floquet.js';
 
+/** A periodic orbit and its stability. `state` is where `orbit` starts. */
 export interface CyclePoint extends BranchPoint, OrbitSummary {
   period: number;
   /** Largest modulus first. The one along the flow is exactly 1. */
   multipliers: Complex[];
-  /** log(multiplier) / period in the same order, which never underflows. */
-  exponents: Complex[];
+  /** The Floquet exponents log(multiplier) / period in the same order, which never underflow. */
+  values: Complex[];
   /** How far the computed multiplier along the flow is from 1: a check on all of them. */
   multiplierError: number;
   /** Multipliers below this modulus are known only to be that small. It is 0 unless very stiff. */
   multiplierFloor: number;
   /** At a torus point, the argument of the critical multiplier. */
   angle?: number;
-  /** At a branch point, the direction of the branch on which it was found. */
-  direction?: Float64Array;
+  /** At a branch point, the tangent of the branch on which it was found. */
+  tangent?: Float64Array;
 }
+
+/** A bifurcation of cycles. */
+export type CycleSpecialPoint = SpecialPoint<
+  CyclePoint,
+  'fold' | 'branch' | 'period-doubling' | 'torus'
+>;
 
 export interface CycleSetup {
   field: VectorField;
@@ -160,7 +167,7 @@ function analyse({ field, free }: CycleSetup, node: Node) {
     multipliers: all.map(({ logarithm, phase: { re, im } }) =>
       complex.of(re * Math.exp(logarithm), im && im * Math.exp(logarithm)),
     ),
-    exponents: all.map(({ logarithm, phase }) =>
+    values: all.map(({ logarithm, phase }) =>
       complex.of(logarithm / period, complex.arg(phase) / period),
     ),
     multiplierError: Math.abs(trivial - 1),
@@ -168,7 +175,7 @@ function analyse({ field, free }: CycleSetup, node: Node) {
     unstable,
     stable: growth[0] < 0,
     ...orbitOf(mesh, x, [0, period]),
-    error: assessMesh(mesh, x).error,
+    meshError: assessMesh(mesh, x).error,
     residual,
   };
   return { point, growth, tests: { branch: branchTest(node) } };
@@ -178,20 +185,20 @@ function analyse({ field, free }: CycleSetup, node: Node) {
 function classify(
   name: string,
   event: CurveEvent<CyclePoint, MeshContext>,
-): SpecialPoint<CyclePoint> | undefined {
+): CycleSpecialPoint | undefined {
   const { test, index, node, analysis, before, after } = event;
   const { point, growth = [] } = analysis;
   if (test === 'fold' || !(point.multiplierError < 0.1)) return undefined;
   // In a family of neutral cycles, as around a centre, signs change by rounding alone.
   const rates = [before, after].flatMap((end) => end.growth ?? []);
   if (rates.every((rate) => Math.abs(rate) < 1e-6)) return undefined;
-  const branchPoint = () => {
+  const branchPoint = (): CycleSpecialPoint => {
     const [a, b] = [before.point, after.point];
     const scalars = [Math.log(b.period / a.period), b.parameters[name] - a.parameters[name]];
     return {
       ...point,
       type: 'branch',
-      direction: chordOf(node.context.mesh, [a.orbit, b.orbit], scalars),
+      tangent: chordOf(node.context.mesh, [a.orbit, b.orbit], scalars),
     };
   };
   if (test === 'branch')
@@ -250,7 +257,7 @@ function endAt(
 export function cycleCurve(
   setup: CycleSetup,
   model: Model<MeshContext>,
-): Curve<CyclePoint, SpecialPoint<CyclePoint>, MeshContext> {
+): Curve<CyclePoint, CycleSpecialPoint, MeshContext> {
   let signed: { x: Float64Array; signature: Float64Array } | undefined;
   return {
     // Beyond a Hopf point or a halving of the period, the same cycles return with another phase.

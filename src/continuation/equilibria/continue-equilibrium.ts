@@ -6,13 +6,13 @@ import { lastOf } from '../../linalg/arclength/segment.js';
 import { iterateSync, runSync } from '../../linalg/arclength/steps.js';
 import type {
   Branch,
+  BranchIterator,
   BranchPoint,
   CurveStart,
-  SpecialPoint,
 } from '../../linalg/arclength/types.js';
 import { Factorizer } from '../../linalg/solve.js';
 import { correct, correctInPlace, otherTangent } from '../corrector.js';
-import { type BranchIterator, type Growing, cannotSwitch, follow, solved } from '../follow.js';
+import { type Growing, cannotSwitch, follow, solved } from '../follow.js';
 import {
   CONTINUATION_OPTIONS,
   type ContinuationOptions,
@@ -26,6 +26,7 @@ import {
   type EquilibriumContext,
   type EquilibriumCurve,
   type EquilibriumPoint,
+  type EquilibriumSpecialPoint,
   type Setup,
   equilibriumCurve,
   foldCurve,
@@ -36,12 +37,13 @@ import { argumentOf } from './equations.js';
 import { nullSpaces } from './null-vectors.js';
 import {
   STABILITY_OPTIONS,
-  type StabilityOptions,
+  type EquilibriumStabilityOptions,
   searchFor,
   searchWarnings,
 } from './stability.js';
 
-export interface EquilibriumOptions extends ContinuationOptions, StabilityOptions {
+export interface ContinueEquilibriumOptions
+  extends ContinuationOptions, EquilibriumStabilityOptions {
   /** A guess of an equilibrium. */
   start?: ArrayLike<number>;
   /**
@@ -83,11 +85,11 @@ function departFromEquilibrium(setup: Setup, settings: Settings, state: Float64A
   const scalars = setup.free.weights([low, high]);
   const n = state.length;
   const guess = concatenate(state, setup.free.start);
-  const { type, direction } = settings.from ?? {};
+  const { type, tangent: known } = settings.from ?? {};
   const motionAlong = (v: Float64Array) => v.map((entry) => (entry * (high - low)) / lastOf(v));
   const plain = contextAt(guess, n, scalars);
-  if (type === 'branch' && direction?.length === guess.length) {
-    const tangent = otherTangent(model, guess, plain, direction);
+  if (type === 'branch' && known?.length === guess.length) {
+    const tangent = otherTangent(model, guess, plain, known);
     if (!tangent) throw cannotSwitch();
     if (lastOf(tangent) < 0) tangent.forEach((entry, i) => (tangent[i] = -entry));
     return { curve, start: { x: guess, context: plain, tangent, singular: true } };
@@ -183,8 +185,8 @@ function onCurve(model: EquilibriumCurve['model'], x: Float64Array, context: Equ
 function* equilibria(
   name: string,
   problem: DynamicalSystem,
-  options: EquilibriumOptions,
-): Growing<EquilibriumPoint, SpecialPoint<EquilibriumPoint>> {
+  options: ContinueEquilibriumOptions,
+): Growing<EquilibriumPoint, EquilibriumSpecialPoint> {
   const system = readSystem(problem);
   const settings = readOptions(name, options, OPTIONS);
   if (settings.start && settings.from)
@@ -229,15 +231,15 @@ function* equilibria(
 /** Follows equilibria in one parameter, or their folds or Hopf points in two. */
 export function continueEquilibrium(
   system: DynamicalSystem,
-  options: EquilibriumOptions,
-): Branch<EquilibriumPoint> {
+  options: ContinueEquilibriumOptions,
+): Branch<EquilibriumPoint, EquilibriumSpecialPoint> {
   return runSync(equilibria('continueEquilibrium', system, options));
 }
 
 /** As `continueEquilibrium`, but gives each point as it is found. */
 export function iterateEquilibrium(
   system: DynamicalSystem,
-  options: EquilibriumOptions,
-): BranchIterator<EquilibriumPoint> {
+  options: ContinueEquilibriumOptions,
+): BranchIterator<EquilibriumPoint, EquilibriumSpecialPoint> {
   return iterateSync(equilibria('iterateEquilibrium', system, options));
 }

@@ -26,15 +26,30 @@ import { lyapunovCoefficient } from './lyapunov.js';
 import type { NullSpaces } from './null-vectors.js';
 import { type STABILITY_OPTIONS, stabilityOf } from './stability.js';
 
+/** An equilibrium and its stability. */
 export interface EquilibriumPoint extends BranchPoint {
   /** The eigenvalues of the Jacobian, rightmost first. */
   values: Complex[];
-  /** At a Hopf point, the angular frequency and the first Lyapunov coefficient. */
+  /** At a Hopf point, the angular frequency. */
   frequency?: number;
+  /** At a Hopf point, the first Lyapunov coefficient. It is negative if supercritical. */
   lyapunov?: number;
-  /** At a branch point, the direction of the branch on which it was found. */
-  direction?: Float64Array;
+  /** At a branch point, the tangent of the branch on which it was found. */
+  tangent?: Float64Array;
 }
+
+/** The first three types occur in one parameter, and the others in two. */
+export type EquilibriumSpecialPoint = SpecialPoint<
+  EquilibriumPoint,
+  | 'fold'
+  | 'branch'
+  | 'hopf'
+  | 'bogdanov-takens'
+  | 'cusp'
+  | 'generalized-hopf'
+  | 'zero-hopf'
+  | 'double-hopf'
+>;
 
 export interface EquilibriumContext extends Context {
   /** On a curve of folds, the null vectors, which keep their orientation along it. */
@@ -50,7 +65,7 @@ type Node = CurveNode<EquilibriumContext>;
 
 export interface EquilibriumCurve {
   model: Model<EquilibriumContext>;
-  curve: Curve<EquilibriumPoint, SpecialPoint<EquilibriumPoint>, EquilibriumContext>;
+  curve: Curve<EquilibriumPoint, EquilibriumSpecialPoint, EquilibriumContext>;
 }
 
 /** In a small system each state has its own units. In a large one they are values of a field. */
@@ -124,9 +139,9 @@ export function equilibriumCurve(setup: Setup): EquilibriumCurve {
           return { ...point, type: 'hopf', ...hopfData(setup, node.x, Math.abs(im)) };
         if (!isDoubleCrossing(event)) return undefined;
       }
-      const direction =
+      const tangent =
         before === after ? node.tangent : mix([1, unknownsOf(after)], [-1, unknownsOf(before)]);
-      return { ...point, type: 'branch', direction };
+      return { ...point, type: 'branch', tangent };
     },
   };
   return { model, curve };
@@ -174,7 +189,7 @@ export function foldCurve(setup: Setup): EquilibriumCurve {
     },
     classify({ test, index, analysis }) {
       if (test === 'fold') return undefined;
-      if (test !== 'stability') return { ...analysis.point, type: test };
+      if (test === 'cusp' || test === 'bogdanov-takens') return { ...analysis.point, type: test };
       const { re, im } = withoutCritical(analysis, 1, 0).others[index] ?? { re: NaN, im: 0 };
       if (!(Math.abs(im) > 1e3 * Math.abs(re) + 1e-6)) return undefined;
       return { ...analysis.point, type: 'zero-hopf', frequency: Math.abs(im) };
@@ -218,11 +233,11 @@ export function hopfCurve(setup: Setup, unit: number): EquilibriumCurve {
     },
     classify({ test, index, analysis, before, after }) {
       const { point } = analysis;
-      if (test === 'fold') return undefined;
       if (test === 'stability') {
         const other = withoutCritical(analysis, 2, point.frequency ?? 0).others[index];
         return { ...point, type: other?.im ? 'double-hopf' : 'zero-hopf' };
       }
+      if (test !== 'bogdanov-takens' && test !== 'generalized-hopf') return undefined;
       // The coefficient also changes sign through a pole, at a zero-Hopf point.
       const [a, here, b] = [before, analysis, after].map(({ tests }) =>
         Math.abs(tests?.[test] ?? NaN),

@@ -7,7 +7,7 @@ import type { Complex, Scalar, Warning } from '../../core/types.js';
 import { eig } from '../../linalg/dense/eig.js';
 import { eigs } from '../../linalg/krylov/eigs.js';
 
-export interface StabilityOptions {
+export interface EquilibriumStabilityOptions {
   /** False skips the eigenvalues, and with them the Hopf points. */
   stability?: boolean;
   /** The least number of eigenvalues of a large sparse Jacobian. The default is 10. */

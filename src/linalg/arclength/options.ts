@@ -11,6 +11,7 @@ import {
 
 /** The readers of `BranchOptions`, to spread into a solver's own. */
 export const BRANCH_OPTIONS = {
+  ...COMMON_OPTIONS,
   range: interval,
   include: listOf(finiteNumber),
   direction: oneOf('both', 'forward', 'backward'),
@@ -19,5 +20,4 @@ export const BRANCH_OPTIONS = {
   maxStep: positiveNumber,
   maxPoints: positiveInteger,
   checkpoint: text,
-  onProgress: COMMON_OPTIONS.onProgress,
 };

@@ -1,4 +1,4 @@
-import type { Progress, Warning } from '../../core/types.js';
+import type { CommonOptions, Evidence } from '../../core/types.js';
 import type { Eventually } from './steps.js';
 
 /** What every point of a branch has. Each kind of branch adds its own fields. */
@@ -9,11 +9,16 @@ export interface BranchPoint {
   residual: number;
   /** The number of unstable eigenvalues or multipliers, where stability is computed. */
   unstable?: number;
+  /** Whether every perturbation decays, where stability is computed. */
   stable?: boolean;
 }
 
-export type SpecialPoint<Point = BranchPoint> = Point & { type: string };
+/** A located point of a branch, with the name of what happens there. */
+export type SpecialPoint<Point = BranchPoint, Type extends string = string> = Point & {
+  type: Type;
+};
 
+/** Why one side of a branch stops. */
 export interface BranchEnd {
   /** `range`, `closed`, `start`, `stalled`, `max-points`, `unbounded`, or the problem's own. */
   reason: string;
@@ -21,7 +26,9 @@ export interface BranchEnd {
 }
 
 export interface BranchStats {
+  /** Accepted steps in arclength. */
   steps: number;
+  /** Steps that failed, and were tried again shorter. */
   rejectedSteps: number;
   /** Iterations of the corrector in accepted steps. */
   iterations: number;
@@ -29,7 +36,11 @@ export interface BranchStats {
   resumedPoints: number;
 }
 
-export interface Branch<Point = BranchPoint, Special = SpecialPoint<Point>> {
+/** A curve of solutions. `residuals` has one entry for each point. */
+export interface Branch<
+  Point = BranchPoint,
+  Special = SpecialPoint<Point>,
+> extends Evidence<BranchStats> {
   /** In order along the curve. The parameter increases through the starting point. */
   points: Point[];
   /** In the same order. Each lies between `points[after]` and the next point. */
@@ -38,10 +49,6 @@ export interface Branch<Point = BranchPoint, Special = SpecialPoint<Point>> {
   closed: boolean;
   /** Why the branch stops before its first point, and after its last. */
   ends: [BranchEnd, BranchEnd];
-  /** One for each point. */
-  residuals: number[];
-  warnings: Warning[];
-  stats: BranchStats;
 }
 
 /** What iterating over a growing branch gives. The side of `direction` 1 comes first. */
@@ -49,23 +56,31 @@ export type BranchUpdate<Point = BranchPoint, Special = SpecialPoint<Point>> =
   | { kind: 'point'; direction: 1 | -1; point: Point }
   | { kind: 'special'; direction: 1 | -1; point: Special };
 
+/** What an `iterate…` function gives: the points as they are found, and at last the branch. */
+export type BranchIterator<Point = BranchPoint, Special = SpecialPoint<Point>> = Generator<
+  BranchUpdate<Point, Special>,
+  Branch<Point, Special>,
+  void
+>;
+
 /** The options that every continuation takes. */
-export interface BranchOptions {
+export interface BranchOptions extends CommonOptions {
   /** Bounds on the parameter, ends included. */
   range: readonly [number, number];
   /** Values of the parameter at which the branch must have points. */
   include?: readonly number[];
   /** `forward` is toward a larger parameter at the start. The default is `both`. */
   direction?: 'both' | 'forward' | 'backward';
-  /** The first, least and largest steps in arclength. */
+  /** The first step in arclength. */
   step?: number;
+  /** The branch stalls when a step this short fails. */
   minStep?: number;
+  /** The longest step. */
   maxStep?: number;
   /** The most points on each side of the start. */
   maxPoints?: number;
   /** A file that is kept up to date, and resumed from if it exists. */
   checkpoint?: string;
-  onProgress?: (progress: Progress) => void;
 }
 
 export interface BranchSettings extends BranchOptions {
