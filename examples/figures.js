@@ -22,7 +22,7 @@ save(
 );
 
 const mathieu = hill({ period: 'pi', equations: ["-u'' + 2*cos(2*x)*u = lambda*u"] });
-save('bands', plotBands(mathieu, { ...size, count: 3, title: 'Mathieu bands' }));
+save('bands', plotBands(mathieu, { ...size, k: 3, title: 'Mathieu bands' }));
 
 const neuron = {
   equations: ["v' = v - v^3/3 - w + I", "w' = 0.5*(v + 0.7 - 0.8*w)"],

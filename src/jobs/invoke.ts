@@ -3,7 +3,7 @@ import { hasCode } from '../core/errors.js';
 import { isRecord } from '../core/options.js';
 import * as root from '../index.js';
 import * as models from '../models.js';
-import type { AsyncOptions } from './promised.js';
+import type { AsyncOptions } from './async-types.js';
 import type { Solver } from './registry.js';
 
 const LIBRARY: Record<string, unknown> = { ...root, ...models };

@@ -4,49 +4,9 @@ import { callback, isRecord, satisfying } from '../core/options.js';
 import type { Progress } from '../core/types.js';
 import type * as root from '../index.js';
 import type * as models from '../models.js';
+import type { AsyncOptions, AsyncSolver } from './async-types.js';
 import { runOnPool } from './threads/pool.js';
 import { pack } from './threads/transfer.js';
-
-type Library = typeof root & typeof models;
-
-/** Stands for an export of a module, which the thread imports. Other fields override the export's. */
-export interface ModuleReference {
-  /** A path from the working directory, or a file URL. */
-  module: string | URL;
-  /** `'default'` by default. */
-  export?: string;
-  [field: string]: unknown;
-}
-
-export interface AsyncOptions {
-  signal?: AbortSignal;
-  onProgress?: (progress: Progress) => void;
-}
-
-/** The same type, with a module in the place of each function. */
-type Sendable<T> = T extends (...args: never[]) => unknown
-  ? T | ModuleReference
-  : T extends ArrayBufferView | root.Matrix | root.SparseMatrix | AbortSignal
-    ? T
-    : T extends object
-      ? { [Key in keyof T]: Sendable<T[Key]> }
-      : T;
-
-type Arguments<A extends unknown[]> = {
-  [Place in keyof A]: Sendable<A[Place]> | ModuleReference | (Sendable<A[Place]> & AsyncOptions);
-};
-
-type PromisedCall<A extends unknown[], R> = (
-  ...args: Arguments<A> | [...Arguments<Required<A>>, AsyncOptions]
-) => Promise<Awaited<R>>;
-
-/** Keeps the last two overloads. */
-export type Promised<F> = F extends {
-  (...args: infer A extends unknown[]): infer R;
-  (...args: infer B extends unknown[]): infer S;
-}
-  ? PromisedCall<A, R> & PromisedCall<B, S>
-  : never;
 
 export interface Traits {
   /** The names of the arguments before the options. A capital marks a matrix. */
@@ -101,12 +61,12 @@ async function callOnPool(
 export const registered = new Map<string, Solver>();
 
 /** Registers a solver, and returns its promise form. `inputs` is a list such as `'A, B'`. */
-export function solver<Name extends keyof Library>(
+export function solver<Name extends keyof (typeof root & typeof models)>(
   name: Name,
   inputs = 'problem',
   traits: Omit<Traits, 'inputs'> = {},
-): Promised<Library[Name]> {
+): AsyncSolver<Name> {
   const entry = { name, inputs: inputs.split(', ').filter(Boolean), ...traits };
   registered.set(name, entry);
-  return ((...args: unknown[]) => callOnPool(entry, args)) as Promised<Library[Name]>;
+  return ((...args: unknown[]) => callOnPool(entry, args)) as AsyncSolver<Name>;
 }

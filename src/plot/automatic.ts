@@ -1,14 +1,29 @@
 import { invalidArgument } from '../core/errors.js';
-import { isList, oneOf } from '../core/options.js';
-import { plotBranch } from './branch.js';
-import { plotFunctions } from './functions.js';
+import { isList, isRecord, oneOf } from '../core/options.js';
+import { type BranchPlotOptions, plotBranch } from './branch.js';
+import type { FigureOptions } from './figure.js';
+import { type FunctionPlotOptions, plotFunctions } from './functions.js';
+import { type BandPlotOptions, plotBands, plotHillSpectrum } from './hill.js';
 import { hasList } from './input.js';
-import { plotPseudospectra } from './pseudospectra.js';
-import { plotSpectrum } from './spectrum.js';
-import { plotSweep } from './sweep.js';
-import { plotBands, plotHillSpectrum } from './waves.js';
+import { type PseudospectraPlotOptions, plotPseudospectra } from './pseudospectra.js';
+import { type SpectrumPlotOptions, plotSpectrum } from './spectrum.js';
+import { type SweepPlotOptions, plotSweep } from './sweep.js';
 
-const PLOTS = {
+/** The kinds of figure, each of which also has a function of its own. */
+export type PlotKind =
+  'spectrum' | 'pseudospectra' | 'functions' | 'hill' | 'bands' | 'branch' | 'sweep';
+
+/** The options of one kind of figure. Without `kind`, the result decides it. */
+export type PlotOptions =
+  | (SpectrumPlotOptions & { kind?: 'spectrum' })
+  | (PseudospectraPlotOptions & { kind?: 'pseudospectra' })
+  | (FunctionPlotOptions & { kind?: 'functions' })
+  | (FigureOptions & { kind?: 'hill' })
+  | (BandPlotOptions & { kind?: 'bands' })
+  | (BranchPlotOptions & { kind?: 'branch' })
+  | (SweepPlotOptions & { kind?: 'sweep' });
+
+const PLOTS: Record<PlotKind, (result: never, options: object) => string> = {
   spectrum: plotSpectrum,
   pseudospectra: plotPseudospectra,
   functions: plotFunctions,
@@ -18,8 +33,7 @@ const PLOTS = {
   sweep: plotSweep,
 };
 
-export type PlotKind = keyof typeof PLOTS;
-export const PLOT_KINDS = Object.keys(PLOTS) as PlotKind[];
+const plotKind = oneOf(...(Object.keys(PLOTS) as PlotKind[]));
 
 export function kindOf(result: unknown): PlotKind {
   if (hasList(result, 'sigmaMin')) return 'pseudospectra';
@@ -37,10 +51,9 @@ export function kindOf(result: unknown): PlotKind {
 }
 
 /** Draws any result in the way that suits it, or as `kind` says. Other options go to that plot. */
-export function plot(
-  result: unknown,
-  options: { kind?: PlotKind; [option: string]: unknown } = {},
-): string {
+export function plot(result: object, options: PlotOptions = {}): string {
+  if (!isRecord(options)) throw invalidArgument('The options of plot', 'an object', options);
   const { kind = kindOf(result), ...rest } = options;
-  return PLOTS[oneOf(...PLOT_KINDS)(kind, 'kind')](result as never, rest);
+  // Each plot checks the result that it is given.
+  return PLOTS[plotKind(kind, 'kind')](result as never, rest);
 }

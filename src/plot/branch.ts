@@ -6,29 +6,34 @@ import { FIGURE_OPTIONS, Figure, type FigureOptions, type Key, type Point } from
 import { fieldOf, hasList } from './input.js';
 import { COLORS } from './svg.js';
 
-export interface PlottedPoint {
-  parameters: Record<string, number>;
-  state: ArrayLike<number>;
+/** What a bifurcation diagram needs of a point. */
+export interface PlottablePoint {
+  parameters: Readonly<Record<string, number>>;
+  state?: ArrayLike<number>;
   stable?: boolean;
 }
 
-export interface PlottedBranch {
-  points: readonly PlottedPoint[];
-  special?: readonly (PlottedPoint & { type: string; after?: number })[];
+/** The result of any continuation, or a curve of your own. */
+export interface PlottableBranch {
+  points: readonly PlottablePoint[];
+  /** `after` is the index of the point that a special one follows. */
+  special?: readonly (PlottablePoint & { type: string; after?: number })[];
+  /** Whether the last point joins the first. */
   closed?: boolean;
 }
 
-/** An index into the state; a parameter, a field such as `'period'`, or `'norm'`; or a function. */
-export type Measure = number | string | ((point: never) => number);
-
-export interface BranchPlotOptions extends FigureOptions {
+export interface BranchPlotOptions<Point = PlottablePoint> extends FigureOptions {
   /** The parameter along the horizontal axis. By default, the first that varies. */
   x?: string;
-  /** By default a second parameter that varies; else state 0, or the norm of a long state. */
-  y?: Measure;
+  /**
+   * An index into the state; a parameter, a field such as `'period'`, or `'norm'`; or a function.
+   * By default a second parameter that varies; else state 0, or the norm of a long state.
+   */
+  y?: number | string | ((point: Point) => number);
 }
 
-type Entry = PlottedPoint & Record<string, unknown>;
+type Entry = PlottablePoint & Record<string, unknown>;
+type Measure = NonNullable<BranchPlotOptions['y']>;
 
 const ABBREVIATIONS: Record<string, string> = {
   fold: 'LP',
@@ -48,10 +53,11 @@ const measure: Reader<Measure> = satisfying('an index, a name or a function', (v
 
 /** One value; or for an entry of an orbit's state, its greatest and least. */
 function heightsOf(point: Entry, y: Measure): number[] {
-  if (typeof y === 'function') return [y(point as never)];
-  if (y === 'norm') return [Math.sqrt(Array.from(point.state).reduce((s, x) => s + x * x, 0))];
+  if (typeof y === 'function') return [y(point)];
+  if (y === 'norm')
+    return [Math.sqrt(Array.from(point.state ?? []).reduce((s, x) => s + x * x, 0))];
   const { maximum, minimum } = point;
-  const lists = isList(maximum) && isList(minimum) ? [maximum, minimum] : [point.state];
+  const lists = isList(maximum) && isList(minimum) ? [maximum, minimum] : [point.state ?? []];
   const heights =
     typeof y === 'number' ? lists.map((list) => list[y]) : [point.parameters[y] ?? point[y]];
   if (heights[0] !== undefined) return heights.map(Number);
@@ -87,13 +93,13 @@ function runsOf(path: readonly Entry[]): { isUnstable: boolean; entries: Entry[]
 function defaultMeasure(entries: readonly Entry[], others: readonly string[]): Measure {
   if (others.length > 0) return others[0];
   if (entries.every(({ amplitude }) => typeof amplitude === 'number')) return 'amplitude';
-  return entries.some(({ state }) => state.length > LONGEST_SMALL_STATE) ? 'norm' : 0;
+  return entries.some(({ state = [] }) => state.length > LONGEST_SMALL_STATE) ? 'norm' : 0;
 }
 
 /** One branch or several: solid where stable, dashed where not, with special points named. */
-export function plotBranch(
-  branches: PlottedBranch | readonly PlottedBranch[],
-  options?: BranchPlotOptions,
+export function plotBranch<Branch extends PlottableBranch>(
+  branches: Branch | readonly Branch[],
+  options?: BranchPlotOptions<Branch['points'][number]>,
 ): string {
   const schema = { ...FIGURE_OPTIONS, x: text, y: measure };
   const { x: across, y: up, ...rest } = readOptions('plotBranch', options, schema);

@@ -3,13 +3,15 @@ import { integerFrom, interval, text as anyText } from '../core/options.js';
 import { type Interval, ticksOf } from './axes.js';
 import { type Attributes, element, powerOfTen, short, text } from './svg.js';
 
+/** What every plot takes. */
 export interface FigureOptions {
+  /** The title and the labels of the axes are plain text. */
   title?: string;
   xLabel?: string;
   yLabel?: string;
   /** The ranges of the axes, which fit the data by default. */
-  xRange?: Interval;
-  yRange?: Interval;
+  xRange?: readonly [number, number];
+  yRange?: readonly [number, number];
   /** In pixels: 560 by 380 by default. */
   width?: number;
   height?: number;

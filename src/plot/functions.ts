@@ -15,15 +15,19 @@ export interface FunctionPlotOptions extends FigureOptions {
   /** `'both'` by default, which dashes the imaginary part unless it is negligible. */
   part?: 're' | 'im' | 'abs' | 'both';
   /** Needed for a function that does not know its own. */
-  domain?: Interval;
+  domain?: readonly [number, number];
 }
 
-type Evaluable = (x: number) => Scalar | Scalar[];
-export type Functions =
-  | { functions: readonly Evaluable[]; values?: ArrayLike<Scalar> }
-  | { solution: Evaluable }
-  | readonly Evaluable[]
-  | Evaluable;
+/** A function of one variable, with one value for each unknown of a system. */
+export type PlottableFunction = (x: number) => Scalar | readonly Scalar[];
+
+/** A result that holds functions, or the functions themselves. `values` label them. */
+export type PlottableFunctions =
+  | { functions?: readonly PlottableFunction[]; values?: ArrayLike<Scalar> }
+  | { solution: PlottableFunction }
+  | { profile: PlottableFunction }
+  | readonly PlottableFunction[]
+  | PlottableFunction;
 
 interface Curve {
   label: string;
@@ -74,7 +78,7 @@ function labelOf(source: unknown, index: number, count: number): string {
 }
 
 /** Eigenfunctions, the solution of a boundary-value problem, or any functions, as SVG text. */
-export function plotFunctions(source: Functions, options?: FunctionPlotOptions): string {
+export function plotFunctions(source: PlottableFunctions, options?: FunctionPlotOptions): string {
   const {
     indices,
     part = 'both',

@@ -5,14 +5,14 @@ import { isList, listOf, positiveNumber, readOptions } from '../core/options.js'
 import type { PseudospectraResult } from '../nonlinear/index.js';
 import { FIGURE_OPTIONS, Figure, type FigureOptions, type Key, type Point } from './figure.js';
 import { fieldOf, valuesOf } from './input.js';
-import { PLANE, type Spectrum, pointOf } from './spectrum.js';
+import { PLANE, type PlottableSpectrum, pointOf } from './spectrum.js';
 import { ramp } from './svg.js';
 
 export interface PseudospectraPlotOptions extends FigureOptions {
   /** The values of ε to draw. By default, powers of ten across the data. */
   levels?: readonly number[];
   /** Eigenvalues to mark. */
-  values?: Spectrum;
+  values?: PlottableSpectrum;
 }
 
 /** Leaves out the lowest hundredth of the grid, where contours are too small to be resolved. */

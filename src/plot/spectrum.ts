@@ -8,12 +8,13 @@ import { FIGURE_OPTIONS, Figure, type FigureOptions, type Point } from './figure
 import { fieldOf, hasList, valuesOf } from './input.js';
 import { BLUE, GREY, RED } from './svg.js';
 
-export interface SpectrumOptions extends FigureOptions {
+export interface SpectrumPlotOptions extends FigureOptions {
   /** The region that was searched, drawn as a dashed outline. */
   region?: Region;
 }
 
-export type Spectrum = { values: ArrayLike<Scalar> } | ArrayLike<Scalar>;
+/** A result with `values`, or a list of them. */
+export type PlottableSpectrum = { values: ArrayLike<Scalar> } | ArrayLike<Scalar>;
 
 export const pointOf = ({ re, im }: Complex): Point => [re, im];
 export const PLANE = { xLabel: 'Re λ', yLabel: 'Im λ' };
@@ -41,8 +42,8 @@ export const dotSize = (count: number): number => (count > 1000 ? 1.2 : count > 
 
 /** Eigenvalues in the complex plane, and any curves of essential spectrum, as SVG text. */
 export function plotSpectrum(
-  result: Spectrum | { curves: readonly Spectrum[] },
-  options?: SpectrumOptions,
+  result: PlottableSpectrum | { curves: readonly PlottableSpectrum[] },
+  options?: SpectrumPlotOptions,
 ): string {
   const schema = { ...FIGURE_OPTIONS, region: readRegion };
   const { region, ...rest } = readOptions('plotSpectrum', options, schema);

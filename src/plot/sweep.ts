@@ -12,12 +12,14 @@ import { BLUE, ramp } from './svg.js';
 export interface SweepPlotOptions extends FigureOptions {
   /** The parameter along the horizontal axis. The first numeric one by default. */
   x?: string;
-  /** The field of each result to draw: by default the first of `FIELDS` that it has. */
+  /** The field of each result to draw: by default a growth rate, a speed or the values. */
   y?: string;
+  /** Of complex values; `'re'` by default. */
   part?: 're' | 'im' | 'abs';
 }
 
-export interface Sweep {
+/** The JSON of a sweep, as `resolvent collect` prints it. */
+export interface PlottableSweep {
   points: readonly { parameters: Record<string, unknown>; result: object }[];
 }
 
@@ -28,7 +30,7 @@ const MOST_KEYS = 12;
 const listed = (value: unknown): Complex[] => valuesOf(isScalar(value) ? [value] : value);
 
 /** What `resolvent collect` gathered against one parameter, coloured by the rest, as SVG text. */
-export function plotSweep(sweep: Sweep, options?: SweepPlotOptions): string {
+export function plotSweep(sweep: PlottableSweep, options?: SweepPlotOptions): string {
   const { x: across, y: up, part = 're', ...rest } = readOptions('plotSweep', options, OPTIONS);
   const points = fieldOf(sweep, 'points').map(Object);
   const [parameters, result] = [Object(points[0]?.parameters), Object(points[0]?.result)];

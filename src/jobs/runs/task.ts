@@ -2,10 +2,10 @@
 import { ConvergenceError, ParseError, ResolventError } from '../../core/errors.js';
 import { isList, isRecord } from '../../core/options.js';
 import { toJsonValue } from '../../io/json.js';
+import type { AsyncOptions } from '../async-types.js';
 import type { TaskArguments } from '../files/arguments.js';
 import { invoke } from '../invoke.js';
 import { isPlainRecord } from '../modules.js';
-import type { AsyncOptions } from '../promised.js';
 import type { Result } from '../split/fields.js';
 import type { Failure, Outcome } from './store.js';
 

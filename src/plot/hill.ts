@@ -9,14 +9,15 @@ import { fieldOf, hasList, valuesOf } from './input.js';
 import { dotSize, planeAround, pointOf } from './spectrum.js';
 import { BLUE, RED } from './svg.js';
 
-export interface FloquetSpectra {
+/** The result of `hill`: one spectrum for each Floquet exponent. */
+export interface PlottableFloquetSpectra {
   exponents: readonly number[];
   spectra: readonly ArrayLike<Scalar>[];
 }
 
-export interface BandOptions extends FigureOptions {
+export interface BandPlotOptions extends FigureOptions {
   /** How many bands to draw, from the lowest. 5 by default. */
-  count?: number;
+  k?: number;
 }
 
 /** Of each spectrum, this many values nearest the origin are in view by default. */
@@ -25,7 +26,7 @@ const NEAREST = 4;
 const spectraOf = (result: unknown) => fieldOf(result, 'spectra').map(valuesOf);
 
 /** The whole spectrum in the plane, with the unstable part in red, as SVG text. */
-export function plotHillSpectrum(result: FloquetSpectra, options?: FigureOptions): string {
+export function plotHillSpectrum(result: PlottableFloquetSpectra, options?: FigureOptions): string {
   const rest = readOptions('plotHillSpectrum', options, FIGURE_OPTIONS);
   const spectra = spectraOf(result);
   const values = spectra.flat();
@@ -58,9 +59,9 @@ export function plotHillSpectrum(result: FloquetSpectra, options?: FigureOptions
 }
 
 /** The lowest eigenvalues against the Floquet exponent, with the bands shaded, as SVG text. */
-export function plotBands(result: FloquetSpectra, options?: BandOptions): string {
-  const schema = { ...FIGURE_OPTIONS, count: positiveInteger };
-  const { count = 5, ...rest } = readOptions('plotBands', options, schema);
+export function plotBands(result: PlottableFloquetSpectra, options?: BandPlotOptions): string {
+  const schema = { ...FIGURE_OPTIONS, k: positiveInteger };
+  const { k = 5, ...rest } = readOptions('plotBands', options, schema);
   const exponents = fieldOf(result, 'exponents').map(Number);
   const levels = spectraOf(result).map((spectrum) =>
     spectrum.map((z) => z.re).sort((a, b) => a - b),
@@ -74,7 +75,7 @@ export function plotBands(result: FloquetSpectra, options?: BandOptions): string
     order.unshift(exponents.push(2 * exponents[order[0]] - exponents[order[1]]) - 1);
     levels.push(levels[order[order.length - 1]]);
   }
-  const curves = range(Math.min(count, largest(levels.map((list) => list.length)))).map((band) =>
+  const curves = range(Math.min(k, largest(levels.map((list) => list.length)))).map((band) =>
     order.map((j): Point => [exponents[j], levels[j][band] ?? NaN]),
   );
   const yRange = extentOf(curves.flat().map(([, y]) => y));
