@@ -14,3 +14,4 @@ export * from './jobs/internal.js';
 export { RadialEquation } from './models/radial-waves/equation.js';
 export { Evolution } from './models/radial-waves/evolution.js';
 export * from './models/soliton-family/internal.js';
+export * from './spectral/internal.js';

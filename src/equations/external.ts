@@ -5,7 +5,14 @@ import { range } from '../core/lists.js';
 import { isScalar } from '../core/matrix.js';
 import type { Complex, Scalar } from '../core/types.js';
 import { analyticDerivative } from '../linalg/cauchy.js';
-import type { External } from './expression.js';
+import {
+  type Expression,
+  type External,
+  VARIABLE,
+  externalCall,
+  isConstant,
+  substitute,
+} from './expression.js';
 
 /**
  * A function of the variable. If it declares a second argument, it gets the eigenvalue, in which
@@ -52,4 +59,26 @@ export function externalOf(name: string, given: CoefficientFunction): External {
     return complex.from(value);
   };
   return { name, evaluate };
+}
+
+/**
+ * Differentiates the user's functions of the variable through a series instead of by differences.
+ * `expand` returns the series of one, which has a `derivative()` method, or nothing to leave it be.
+ */
+export function withSeriesDerivatives(
+  e: Expression,
+  expand: (f: (x: number) => Complex, name: string) => CoefficientFunction | undefined,
+): Expression {
+  const expansions = new Map<External, External | undefined>();
+  return substitute(e, (part) => {
+    if (part.kind !== 'external' || part.orders[0] === 0) return undefined;
+    const { external, args, orders } = part;
+    if (args[0].key !== VARIABLE || !isConstant(args[1], 0)) return undefined;
+    if (!expansions.has(external)) {
+      const series = expand((x) => external.evaluate(x, complex.of(0), [0, 0]), external.name);
+      expansions.set(external, series && externalOf(external.name, series));
+    }
+    const expansion = expansions.get(external);
+    return expansion && externalCall(expansion, args, orders);
+  });
 }

@@ -20,16 +20,20 @@ import { type Parameters, Scope, readName, readParameters } from './scope.js';
 export interface Formula {
   /** In real arithmetic: NaN where the value is not real. */
   real(...values: number[]): number;
+  /** In complex arithmetic, on principal branches. */
   complex(...values: Scalar[]): Complex;
   /** The exact derivative in a variable or a numeric parameter. */
   derivative(name: string, order?: number): Formula;
 }
 
-/** Parses one expression. `variables` is `['x']` by default, and primes refer to the first. */
-export function formula(
-  text: string,
-  options?: { variables?: readonly string[]; parameters?: Parameters },
-): Formula {
+export interface FormulaOptions {
+  /** `['x']` by default. Primes refer to the first. */
+  variables?: readonly string[];
+  parameters?: Parameters;
+}
+
+/** Parses one expression. */
+export function formula(text: string, options?: FormulaOptions): Formula {
   const { variables = ['x'], parameters } = readOptions('formula', options, {
     variables: listOf(readName),
     parameters: readParameters,

@@ -3,7 +3,7 @@ import * as complex from '../core/complex.js';
 import { ResolventError } from '../core/errors.js';
 import { Matrix } from '../core/matrix.js';
 import { COMMON_OPTIONS, complexNumber, listOf, readFields, readOptions } from '../core/options.js';
-import type { CommonOptions, Scalar, Warning } from '../core/types.js';
+import type { CommonOptions, Evidence, Scalar } from '../core/types.js';
 import { EIGENVALUE, constant, dependsOn, sub } from '../equations/expression.js';
 import { type OperatorProblem, coefficientsOf, readOperator } from '../equations/operator.js';
 import { type Parameter, readParameter } from '../equations/scope.js';
@@ -16,12 +16,12 @@ import { type Forcing, operatorResidual } from './residual.js';
 import { lengthOf } from './series.js';
 import { FactoredOperator } from './ultraspherical.js';
 
-export interface LinearBoundaryValueResult {
+/** `residuals` has one entry: the relative backward error in the equations and conditions. */
+export interface LinearBoundaryValueResult extends Evidence<{
+  degree: number;
+  factorizations: number;
+}> {
   solution: Solution;
-  /** The relative backward error in the equations and conditions. */
-  residual: number;
-  warnings: Warning[];
-  stats: { degree: number; factorizations: number };
 }
 
 /** Further right-hand sides, added to any that the text has. Omitted ones are zero. */
@@ -168,7 +168,7 @@ export function linearBoundaryValueSolver(
           : [];
       return {
         solution: solutionOf(source.unknowns, parts),
-        residual,
+        residuals: [residual],
         warnings,
         stats: { degree: Math.max(...parts.map((part) => part.degree)), factorizations },
       };

@@ -6,15 +6,8 @@ import { largest } from '../core/lists.js';
 import type { Complex } from '../core/types.js';
 import { Program } from '../equations/compile.js';
 import { differentiate } from '../equations/differentiate.js';
-import {
-  EIGENVALUE,
-  type Expression,
-  VARIABLE,
-  dependsOn,
-  externalCall,
-  isConstant,
-  substitute,
-} from '../equations/expression.js';
+import { EIGENVALUE, type Expression, VARIABLE, dependsOn } from '../equations/expression.js';
+import { withSeriesDerivatives } from '../equations/external.js';
 import { powersOfEigenvalue } from '../equations/polynomial.js';
 import { chebyshevFunction } from './chebyshev-function.js';
 import { approximateOn } from './chebyshev.js';
@@ -38,30 +31,6 @@ export function evaluatorOf(e: Expression): Evaluator {
   };
 }
 
-/** Differentiates the user's functions through their series, which never samples beyond [a, b]. */
-function withSeriesDerivatives(e: Expression, a: number, b: number): Expression {
-  return substitute(e, (part) => {
-    if (
-      part.kind !== 'external' ||
-      part.orders[0] === 0 ||
-      part.args[0].key !== VARIABLE ||
-      !isConstant(part.args[1], 0)
-    )
-      return undefined;
-    const { name, evaluate } = part.external;
-    const pieces = [approximateOn(name, (x) => evaluate(x, complex.of(0), [0, 0]), a, b)];
-    return externalCall(
-      {
-        name,
-        evaluate: chebyshevFunction({ domain: [a, b], field: 'complex', pieces }).derivative(
-          part.orders[0],
-        ),
-      },
-      part.args,
-    );
-  });
-}
-
 /** The series at an eigenvalue, or with `slope`, its derivative in the eigenvalue. */
 export type Coefficient = (lambda: Complex, slope: boolean) => Series;
 
@@ -73,7 +42,14 @@ export function coefficientOn(
   b: number,
   tolerance?: number,
 ): Coefficient {
-  const e = withSeriesDerivatives(given, a, b);
+  // Unlike differences, a series never samples beyond [a, b].
+  const e = withSeriesDerivatives(given, (f, label) =>
+    chebyshevFunction({
+      domain: [a, b],
+      field: 'complex',
+      pieces: [approximateOn(label, f, a, b)],
+    }),
+  );
   const sampler = (part: Expression, first: number) => {
     const [f, varies] = [evaluatorOf(part), dependsOn(part, VARIABLE)];
     return (lambda: Complex): Series => {

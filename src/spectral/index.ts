@@ -5,5 +5,10 @@ export {
   linearBoundaryValueSolver,
   solveLinearBoundaryValue,
 } from './boundary-value.js';
-export type { ChebyshevFunction, Solution, SystemFunction } from './chebyshev-function.js';
+export type {
+  ChebyshevData,
+  ChebyshevFunction,
+  Solution,
+  SystemFunction,
+} from './chebyshev-function.js';
 export { type ChebyshevOptions, chebyshev } from './chebyshev.js';

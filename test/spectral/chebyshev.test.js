@@ -11,7 +11,7 @@ function assertSolves(problem, exact, tolerance = 1e-12) {
     assertAllClose([result.solution(x)].flat(), [exact(x)].flat(), tolerance);
   }
   assert.deepEqual(result.warnings, []);
-  assert.ok(result.residual < 1e-13, `the residual is ${result.residual}`);
+  assert.ok(result.residuals[0] < 1e-13, `the residual is ${result.residuals}`);
   return result;
 }
 

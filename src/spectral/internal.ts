@@ -1,0 +1,1 @@
+export { LagrangeBasis, chebyshevLobattoBasis } from './interpolation.js';
