@@ -7,7 +7,7 @@ const { sigmaMin } = pseudospectra(
     indices: 'integer',
     parameters: { even: '0.2i/6 + 0.1*lambda^2', odd: '1.3*lambda + lambda^3' },
   },
-  { region: { center: 0, radius: 1.5 }, grid: [49, 25], truncation: 100 },
+  { region: { center: 0, radius: 1.5 }, grid: [49, 25], basisSize: 100 },
 );
 const shade = (value) => (value < 0.1 ? '#' : value < 0.2 ? '+' : value < 0.4 ? '.' : ' ');
 for (const row of sigmaMin.toReversed()) console.log(row.map(shade).join(''));

@@ -13,6 +13,11 @@ import { lu } from '../linalg/solve.js';
 import { equilibrate, scaleRowsAndColumns } from '../linalg/sums.js';
 import { type AnalyticMatrix, type MatrixFunction, readMatrixFunction } from './matrix-function.js';
 
+export interface DeterminantOptions extends CommonOptions {
+  /** The value of λ. */
+  at: Scalar;
+}
+
 export interface DeterminantResult {
   /** The determinant and its first two derivatives. They can overflow; `scaled` cannot. */
   value: Complex;
@@ -130,7 +135,7 @@ export function determinantJet(problem: AnalyticMatrix, z: Complex): Determinant
 /** det T(λ) and its first two derivatives at one point, singular or not. */
 export function determinant(
   problem: MatrixFunction,
-  options: CommonOptions & { at: Scalar },
+  options: DeterminantOptions,
 ): DeterminantResult {
   const at = required(
     readOptions('determinant', options, { ...COMMON_OPTIONS, at: complexNumber }).at,

@@ -15,7 +15,7 @@ import { denseProduct, inner, times } from '../linalg/products.js';
 import { Factorizer } from '../linalg/solve.js';
 import { combine, equilibrate } from '../linalg/sums.js';
 import { Cell } from './contour/cell.js';
-import type { ContourOptions } from './contour/search.js';
+import type { ContourOptions } from './contour/result.js';
 import { findSingularity, isConjugateSymmetric } from './contour/singularities.js';
 import { type AnalyticMatrix, type Terms, backwardWeight, sumOfTerms } from './matrix-function.js';
 import { type NonlinearEigResult, solveByContours } from './matrix-resolvent.js';
@@ -72,7 +72,7 @@ function solveReduced(
     residuals: [],
     conditions: [],
     errors: [],
-    stats: { contours: small.stats.contours, nodes: 1 },
+    stats: { ...small.stats, method: 'reduced-basis', basisSize: reduction.basis.cols },
   };
   for (const [j, value] of small.values.entries()) {
     const x = vectors.columnsView(j);

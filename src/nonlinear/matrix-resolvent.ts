@@ -14,11 +14,21 @@ import { equilibrate, scaleRowsAndColumns } from '../linalg/sums.js';
 import { native } from '../native/addon.js';
 import { getThreads } from '../native/info.js';
 import type { Linearization, Resolvent } from './contour/problem.js';
-import { type ContourResult, contourResult } from './contour/result.js';
-import { type ContourOptions, searchRegion } from './contour/search.js';
+import {
+  type ContourOptions,
+  type ContourResult,
+  type ContourStats,
+  contourResult,
+} from './contour/result.js';
+import { searchRegion } from './contour/search.js';
 import { type AnalyticMatrix, backwardWeight } from './matrix-function.js';
 
-export interface NonlinearEigResult extends ContourResult {
+export type NonlinearEigOptions = ContourOptions;
+
+/** With the method `'reduced-basis'`, the contours are those of a problem of order `basisSize`. */
+export interface NonlinearEigResult extends ContourResult<
+  ContourStats & { method: 'contour' | 'reduced-basis'; basisSize?: number }
+> {
   /** Unit columns. */
   vectors: Matrix<'complex'>;
 }
@@ -157,7 +167,7 @@ export function solveByContours(
         found.pairs.forEach(({ resolvent, vector }, j) =>
           vectors.setBlock(0, j, normalizeColumns(resolvent.restore(vector))),
         );
-        return { ...contourResult(found), vectors };
+        return { ...contourResult(found), vectors, stats: { method: 'contour', ...found.stats } };
       },
     ),
   );

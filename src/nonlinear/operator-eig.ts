@@ -12,11 +12,20 @@ import { type Solution, solutionOf } from '../spectral/chebyshev-function.js';
 import { evaluatorOf } from '../spectral/coefficient.js';
 import { IntervalOperator } from '../spectral/interval-operator.js';
 import { Cell } from './contour/cell.js';
-import { type ContourResult, contourResult, readContourOptions } from './contour/result.js';
-import { type ContourOptions, searchRegion } from './contour/search.js';
+import {
+  type ContourOptions,
+  type ContourResult,
+  type ContourStats,
+  contourResult,
+  readContourOptions,
+} from './contour/result.js';
+import { searchRegion } from './contour/search.js';
 import { OperatorResolvent } from './operator-resolvent.js';
 
-export interface OperatorEigResult extends ContourResult {
+export type OperatorEigOptions = ContourOptions;
+
+/** `stats.degree` is the highest degree of a polynomial that was solved for. */
+export interface OperatorEigResult extends ContourResult<ContourStats & { degree: number }> {
   /** Of unit L² norm. For a system, each returns the values of all the unknowns. */
   functions: Solution<'complex'>[];
 }
@@ -58,18 +67,31 @@ function requireDiscreteSpectrum({ source, pieces }: IntervalOperator, region: R
 }
 
 /** Every eigenvalue of a differential operator in a region, with its eigenfunction. */
-export function operatorEig(problem: OperatorProblem, options: ContourOptions): OperatorEigResult {
+export function operatorEig(
+  problem: OperatorProblem,
+  options: OperatorEigOptions,
+): OperatorEigResult {
   const settings = readContourOptions('operatorEig', options);
   const { region, seed } = settings;
   const source = readOperator(problem);
   requireEigenproblem(source);
   const operator = new IntervalOperator(source, 'operatorEig');
   requireDiscreteSpectrum(operator, region);
+  let degree = 0;
   const contourProblem = {
     scalars: (z: Complex) => operator.sample(z),
     isOtherwiseReal: isRealAt(operator, centerOf(region).re + 0.0137 * radiusOf(region)),
-    discretize: (points: readonly Complex[], effort: number) =>
-      new OperatorResolvent(operator, points, effort, 1e-3 * radiusOf(region), seed),
+    discretize: (points: readonly Complex[], effort: number) => {
+      const resolvent = new OperatorResolvent(
+        operator,
+        points,
+        effort,
+        1e-3 * radiusOf(region),
+        seed,
+      );
+      degree = Math.max(degree, largest(resolvent.grid.lengths) - 1);
+      return resolvent;
+    },
   };
   return searchRegion(contourProblem, settings, (found) => {
     const functions = found.pairs.map(({ resolvent, vector }) => {
@@ -78,6 +100,6 @@ export function operatorEig(problem: OperatorProblem, options: ContourOptions): 
       );
       return solutionOf(source.unknowns, resolvent.grid.functions(u, 'complex'));
     });
-    return { ...contourResult(found), functions };
+    return { ...contourResult(found), functions, stats: { ...found.stats, degree } };
   });
 }

@@ -30,11 +30,14 @@ import { Companion, blocksOf, denseCompanion } from './companion.js';
 export interface PolyeigOptions extends CommonOptions {
   /** Finds only this many, those nearest `sigma`. */
   k?: number;
-  /** 0 by default. */
+  /** The point that the values are to be nearest. 0 by default. */
   sigma?: Scalar;
 }
 
-export interface PolyeigResult extends Evidence<{ method: string; factorizations: number }> {
+export interface PolyeigResult extends Evidence<{
+  method: 'dense' | 'shift-invert';
+  factorizations: number;
+}> {
   /** With `k` or `sigma`, nearest first; otherwise by real, then imaginary part. */
   values: Complex[];
   /** Unit columns. */
@@ -291,7 +294,7 @@ export function polyeig(
     found.pairs.some((pair) => pair.residual > 1e-12)
   )
     found = solveAt(nearestPowerOfTwo(typical || complex.abs(target)));
-  const stats = { method: 'shift-invert', factorizations };
+  const stats = { method: 'shift-invert', factorizations } as const;
   if (found.converged) return present(found.pairs, found.warnings, stats);
   const partial = present(
     found.pairs.filter((pair) => pair.residual < 1e-10),

@@ -193,7 +193,7 @@ test('a large problem takes one factorization, unless a value is too multiple', 
   for (const region of [disc(30, 20), { re: [5, 50], im: [-1, 3] }]) {
     const inside = spectrum.filter((z) => z > (region.re?.[0] ?? 10) && z < 50);
     const { stats, conditions } = check(problem, region, inside, 1e-9);
-    assert.equal(stats.nodes, 1);
+    assert.equal(stats.method, 'reduced-basis');
     assertAllClose(conditions, nonlinearEig(problem, { region, probes: 8 }).conditions, 1e-2);
   }
   check(

@@ -1,10 +1,34 @@
 // The options and the result fields that all contour solvers share.
 import { COMMON_OPTIONS, integerFrom, readOptions, required } from '../../core/options.js';
-import { readRegion } from '../../core/region.js';
-import type { Complex, Evidence } from '../../core/types.js';
-import type { ContourOptions, ContourStats, Found } from './search.js';
+import { type Region, readRegion } from '../../core/region.js';
+import type { CommonOptions, Complex, Evidence, Warning } from '../../core/types.js';
+import type { Eigenpair } from './problem.js';
 
-export interface ContourResult extends Evidence<ContourStats> {
+/** The options of the solvers that find every eigenvalue in a region. */
+export interface ContourOptions extends CommonOptions {
+  /** A disc or a rectangle. Its boundary belongs to it. */
+  region: Region;
+  /** The number of quadrature nodes to start from. */
+  nodes?: number;
+  /** The number of random right-hand sides to start from. */
+  probes?: number;
+}
+
+export interface ContourStats {
+  contours: number;
+  /** The quadrature nodes of all contours, at each of which a system was factored. */
+  nodes: number;
+}
+
+/** The eigenpairs, each with the discretization that its vector belongs to. */
+export interface Found<R> {
+  pairs: (Eigenpair & { resolvent: R })[];
+  warnings: Warning[];
+  stats: ContourStats;
+}
+
+/** What the solvers that find every eigenvalue in a region return, besides vectors or functions. */
+export interface ContourResult<Stats = ContourStats> extends Evidence<Stats> {
   /** By real, then imaginary part. A multiple eigenvalue is repeated. */
   values: Complex[];
   /** The algebraic multiplicity of each value. */

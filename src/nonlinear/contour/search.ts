@@ -4,7 +4,7 @@ import * as complex from '../../core/complex.js';
 import { ConvergenceError, ResolventError } from '../../core/errors.js';
 import { range } from '../../core/lists.js';
 import { type Region, depthIn, radiusOf } from '../../core/region.js';
-import type { CommonOptions, Complex, Warning } from '../../core/types.js';
+import type { Complex, Warning } from '../../core/types.js';
 import { Cell } from './cell.js';
 import { type Estimate, Moments, type Plan } from './moments.js';
 import {
@@ -17,27 +17,8 @@ import {
   spreadOf,
 } from './polish.js';
 import type { ContourProblem, Eigenpair, Resolvent } from './problem.js';
+import type { ContourOptions, ContourStats, Found } from './result.js';
 import { findSingularity, isConjugateSymmetric, isPole } from './singularities.js';
-
-export interface ContourOptions extends CommonOptions {
-  region: Region;
-  /** The numbers of quadrature nodes and of probes to start from. */
-  nodes?: number;
-  probes?: number;
-}
-
-export interface ContourStats {
-  contours: number;
-  /** Linear systems factored for quadrature. */
-  nodes: number;
-}
-
-/** The eigenpairs, each with the discretization that its vector belongs to. */
-export interface Found<R> {
-  pairs: (Eigenpair & { resolvent: R })[];
-  warnings: Warning[];
-  stats: ContourStats;
-}
 
 /** On a thinner contour, the integrals along the two long sides would cancel. */
 const MAX_ASPECT = 300;

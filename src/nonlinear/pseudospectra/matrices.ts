@@ -2,8 +2,7 @@
 import { packComplex } from '../../core/arrays.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
-import { type AnyMatrix, SparseMatrix } from '../../core/sparse-matrix.js';
-import * as complex from '../../core/complex.js';
+import type { AnyMatrix } from '../../core/sparse-matrix.js';
 import { hasCode } from '../../core/errors.js';
 import type { Complex } from '../../core/types.js';
 import { normalizeColumns } from '../../linalg/columns.js';
@@ -12,14 +11,13 @@ import { qz, schur } from '../../linalg/dense/schur.js';
 import { releasing } from '../../linalg/factorization.js';
 import { krylovSchur } from '../../linalg/krylov/krylov-schur.js';
 import { Factorizer } from '../../linalg/solve.js';
-import { scaled, weightedSum } from '../../linalg/sums.js';
+import { scaled } from '../../linalg/sums.js';
 import { native } from '../../native/addon.js';
 
 /** Computes σ_min at a batch of points. */
 export type SigmaMin = (points: readonly Complex[]) => Float64Array;
 
-/** Above this order, a sparse matrix is factored at each point instead of reduced once. */
-const SCHUR_ORDER = 1500;
+/** Up to this order, all the singular values are quicker to find than the smallest alone. */
 const SVD_ORDER = 60;
 
 function smallestSingularValue(t: AnyMatrix, factorizer: Factorizer, random: Random): number {
@@ -63,11 +61,7 @@ export function functionSigmaMin(at: (z: Complex) => AnyMatrix, random: Random):
 }
 
 /** One Schur form, and then O(n²) at each point, on all threads. */
-export function matrixSigmaMin(a: AnyMatrix, b: AnyMatrix | undefined, random: Random): SigmaMin {
-  if (a instanceof SparseMatrix && a.rows > SCHUR_ORDER) {
-    const shifted = weightedSum([a, b ?? SparseMatrix.identity(a.rows)]);
-    return functionSigmaMin((z) => shifted([1, complex.neg(z)]), random);
-  }
+export function schurSigmaMin(a: AnyMatrix, b: AnyMatrix | undefined, random: Random): SigmaMin {
   const pencil = b && qz(a, b, { field: 'complex' });
   const triangle = pencil?.S ?? schur(a, { field: 'complex' }).T;
   const start = normalizeColumns(random.matrix(a.rows, 1, 'complex')).data;

@@ -3,7 +3,8 @@ import * as complex from '../core/complex.js';
 import { ConvergenceError, ResolventError } from '../core/errors.js';
 import type { Matrix } from '../core/matrix.js';
 import { COMMON_OPTIONS, complexNumber, oneOf, readOptions, required } from '../core/options.js';
-import type { CommonOptions, Complex, Scalar, Warning } from '../core/types.js';
+import type { CommonOptions, Complex, Evidence, Scalar } from '../core/types.js';
+import { type Vector, toVector } from '../linalg/arithmetic.js';
 import { normalizeColumns } from '../linalg/columns.js';
 import { singularValues, svd } from '../linalg/dense/orthogonal.js';
 import { DenseLU } from '../linalg/dense/triangular.js';
@@ -11,20 +12,29 @@ import { denseProduct, times } from '../linalg/products.js';
 import { determinantJet } from './determinant.js';
 import { type AnalyticMatrix, type MatrixFunction, readMatrixFunction } from './matrix-function.js';
 
-export interface RefineOptions extends CommonOptions {
+export interface RefineEigenvalueOptions extends CommonOptions {
+  /** A guess of the eigenvalue. */
   near: Scalar;
   /** Halley's by default. `quadratic` is cubic too, and can leave the real axis. */
   method?: 'halley' | 'newton' | 'quadratic';
 }
 
-export interface RefinedEigenvalue {
+export interface RefineEigenvalueResult extends Evidence<{
+  method: 'halley' | 'newton' | 'quadratic';
+  iterations: number;
+}> {
   value: Complex;
-  vector: Matrix<'complex'>;
-  residual: number;
+  /** Of unit length. */
+  vector: Vector;
+  /** An estimate of the absolute error of `value`. */
+  error: number;
   /** The value after each step. */
   iterates: Complex[];
-  warnings: Warning[];
-  stats: { iterations: number };
+}
+
+export interface ResidueOptions extends CommonOptions {
+  /** The eigenvalue. Its backward error may be `tolerance`, 1e-10 by default. */
+  at: Scalar;
 }
 
 /** The step to subtract, from the determinant and its two derivatives. */
@@ -54,8 +64,8 @@ function nearNullSpace(problem: AnalyticMatrix, z: Complex, reach: number) {
 /** Refines one eigenvalue as a root of the determinant, with cubic convergence if it is simple. */
 export function refineEigenvalue(
   problem: MatrixFunction,
-  options: RefineOptions,
-): RefinedEigenvalue {
+  options: RefineEigenvalueOptions,
+): RefineEigenvalueResult {
   const parsed = readOptions('refineEigenvalue', options, {
     ...COMMON_OPTIONS,
     near: complexNumber,
@@ -65,9 +75,9 @@ export function refineEigenvalue(
   const start = required(parsed.near, 'The option near', 'a first guess of the eigenvalue');
   const matrix = readMatrixFunction(problem, start);
   const iterates: Complex[] = [];
-  let [value, isSettled] = [start, false];
+  let [value, isSettled, previous] = [start, false, Infinity];
   const size = () => complex.abs(value) + 1e-3 * complex.abs(start);
-  for (let previous = Infinity; !isSettled && iterates.length < maxIterations;) {
+  while (!isSettled && iterates.length < maxIterations) {
     const { jet } = determinantJet(matrix, value);
     const step = complex.abs(jet[0]) === 0 ? complex.of(0) : STEPS[method](jet);
     if (!complex.isFinite(step)) break;
@@ -80,14 +90,15 @@ export function refineEigenvalue(
   }
   const { V, errors } = nearNullSpace(matrix, value, size());
   const residual = errors[errors.length - 1];
-  const vector = normalizeColumns(V.selectColumns([V.cols - 1])).over('complex');
+  const vector = toVector(normalizeColumns(V.selectColumns([V.cols - 1])));
   const result = {
     value,
     vector,
-    residual,
+    error: previous + Number.EPSILON * complex.abs(value),
+    residuals: [residual],
     iterates,
     warnings: [],
-    stats: { iterations: iterates.length },
+    stats: { method, iterations: iterates.length },
   };
   if (isSettled && residual <= Math.max(1e-10, 100 * tolerance)) return result;
   throw new ConvergenceError(
@@ -97,13 +108,10 @@ export function refineEigenvalue(
 }
 
 /** The residue of T(λ)⁻¹ at a simple or semisimple eigenvalue. */
-export function residue(
-  problem: MatrixFunction,
-  options: { at: Scalar; tolerance?: number },
-): Matrix<'complex'> {
+export function residue(problem: MatrixFunction, options: ResidueOptions): Matrix<'complex'> {
   const parsed = readOptions('residue', options, {
+    ...COMMON_OPTIONS,
     at: complexNumber,
-    tolerance: COMMON_OPTIONS.tolerance,
   });
   const at = required(parsed.at, 'The option at', 'the eigenvalue');
   const matrix = readMatrixFunction(problem, at);
