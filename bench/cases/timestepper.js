@@ -102,7 +102,7 @@ export default [
       assert.ok(Math.abs(value - (0.5 - 3 * first ** 2)) < 1e-4);
       assert.equal(unstable, 1);
     },
-    note: ({ calls, largestBasis, seconds, simulatorSeconds }) =>
-      `${calls} calls, a basis of ${largestBasis}; ${Math.round(100 * (1 - simulatorSeconds / seconds))}% of the time is outside a simulator of ten explicit steps`,
+    note: ({ calls, basisSize, seconds, simulatorSeconds }) =>
+      `${calls} calls, a basis of ${basisSize}; ${Math.round(100 * (1 - simulatorSeconds / seconds))}% of the time is outside a simulator of ten explicit steps`,
   },
 ];

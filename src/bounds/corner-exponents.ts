@@ -18,7 +18,8 @@ import { gaussLegendre } from '../linalg/quadrature.js';
 import { findRoot } from '../linalg/roots.js';
 import { nonlinearEig } from '../nonlinear/nonlinear-eig.js';
 
-export type CornerProblem =
+/** A corner of a plane domain, by its interior angle in radians, or a vertex in space. */
+export type CornerExponentsProblem =
   | { kind?: 'laplace'; angle: number; sides?: 'dirichlet' | 'neumann' | 'mixed' }
   | { kind: 'elasticity'; angle: number; sides?: 'free' | 'clamped'; poisson?: number }
   /** A circular Dirichlet cone of this half-angle. */
@@ -26,7 +27,14 @@ export type CornerProblem =
   /** Any vertex, from the Laplace–Beltrami eigenvalues of its patch of the unit sphere. */
   | { kind: 'vertex'; eigenvalues: ArrayLike<number> };
 
-export interface CornerResult extends Evidence<{ method: string }> {
+export interface CornerExponentsOptions extends CommonOptions {
+  /** How many exponents. The default is 2. */
+  k?: number;
+}
+
+export interface CornerExponentsResult extends Evidence<{
+  method: 'closed-form' | 'legendre' | 'contour';
+}> {
   /** By real part. One below 1 makes the gradient or the stress unbounded. */
   values: Complex[];
 }
@@ -46,10 +54,10 @@ const FIELDS = {
 };
 
 const realResult = (
-  method: string,
+  method: 'closed-form' | 'legendre',
   values: number[],
   residuals = values.map(() => 0),
-): CornerResult => ({
+): CornerExponentsResult => ({
   values: values.map((value) => complex.of(value)),
   residuals,
   warnings: [],
@@ -57,7 +65,7 @@ const realResult = (
 });
 
 /** The zeros of P_γ(cos θ), from Mehler's integral. Bruns's inequality brackets each one. */
-function coneExponents(angle: number, k: number): CornerResult {
+function coneExponents(angle: number, k: number): CornerExponentsResult {
   const theta = within(0, Math.PI - 1e-6, 'a half-angle below π')(angle, 'problem.angle');
   const { nodes, weights } = gaussLegendre(300 + 4 * k);
   const legendre = (degree: number) =>
@@ -80,7 +88,12 @@ function coneExponents(angle: number, k: number): CornerResult {
 }
 
 /** The roots of κ·sin(γα) = ±γ·sin α, found in z = γα. */
-function elasticExponents(angle: number, kappa: number, isFree: boolean, k: number): CornerResult {
+function elasticExponents(
+  angle: number,
+  kappa: number,
+  isFree: boolean,
+  k: number,
+): CornerExponentsResult {
   const reach = (k + 2.25) * Math.PI;
   const height = Math.asinh(2 * reach) + 1;
   const found: { value: Complex; residual: number }[] = [];
@@ -118,9 +131,9 @@ function elasticExponents(angle: number, kappa: number, isFree: boolean, k: numb
 
 /** The first `k` exponents, 2 by default. A conjugate pair is kept whole. */
 export function cornerExponents(
-  problem: CornerProblem,
-  options?: CommonOptions & { k?: number },
-): CornerResult {
+  problem: CornerExponentsProblem,
+  options?: CornerExponentsOptions,
+): CornerExponentsResult {
   const { kind = 'laplace', sides, ...given } = readFields('problem', problem, FIELDS);
   const { k = 2 } = readOptions('cornerExponents', options, {
     ...COMMON_OPTIONS,

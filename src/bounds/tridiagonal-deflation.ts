@@ -14,7 +14,18 @@ import {
 import type { CommonOptions, Evidence } from '../core/types.js';
 import { nearestPowerOfTwo } from '../linalg/sums.js';
 
-export interface DeflationResult extends Evidence<{ rotations: number }> {
+/** A real symmetric tridiagonal matrix. */
+export interface DeflateTridiagonalProblem {
+  diagonal: ArrayLike<number>;
+  offDiagonal: ArrayLike<number>;
+}
+
+export interface DeflateTridiagonalOptions extends CommonOptions {
+  /** A guess of the eigenvalue to remove. */
+  near: number;
+}
+
+export interface DeflateTridiagonalResult extends Evidence<{ order: number }> {
   /** The eigenvalue that was removed. */
   value: number;
   /** The matrix that has the other eigenvalues. */
@@ -79,9 +90,9 @@ function chase(d: number[], e: number[], ratios: number[]) {
 
 /** The tridiagonal matrix, smaller by one, that lacks the eigenvalue nearest `near`. */
 export function deflateTridiagonal(
-  problem: { diagonal: ArrayLike<number>; offDiagonal: ArrayLike<number> },
-  options: CommonOptions & { near: number },
-): DeflationResult {
+  problem: DeflateTridiagonalProblem,
+  options: DeflateTridiagonalOptions,
+): DeflateTridiagonalResult {
   const given = readFields('problem', problem, {
     diagonal: listOf(finiteNumber, 2),
     offDiagonal: listOf(finiteNumber),
@@ -109,7 +120,7 @@ export function deflateTridiagonal(
     sensitivity,
     residuals: [fill],
     warnings: [],
-    stats: { rotations: e.length },
+    stats: { order: d.length },
   };
   if (fill <= tolerance) return result;
   throw new ConvergenceError(

@@ -10,14 +10,19 @@ import type { Analysis, BranchPoint, Corrected, Curve } from '../linalg/arclengt
 import type { CurveEvent, CurveNode, Failure } from '../linalg/arclength/types.js';
 import { type Accuracy, derivativeError } from './differences.js';
 import { noiseWarnings } from './recursive-projection.js';
-import { type Modes, type Stability, analyseStability, stabilityWarnings } from './stability.js';
+import {
+  type TimestepperModes,
+  type Stability,
+  analyseStability,
+  stabilityWarnings,
+} from './stability.js';
 import type { Iterate, SteadyEquation } from './steady/equation.js';
 import { type SteadyStateMethod, converge } from './steady/methods.js';
 import { Search } from './steady/search.js';
 import { SlowModel } from './steady/slow-model.js';
 import { Subspace } from './subspace.js';
 
-export interface TimestepperPoint extends BranchPoint, Modes {
+export interface TimestepperPoint extends BranchPoint, TimestepperModes {
   unstable: number;
   stable: boolean;
   warnings: Warning[];
@@ -48,14 +53,14 @@ export interface Carried {
 export interface CurveSettings {
   method: SteadyStateMethod;
   k?: number;
-  maxBasis?: number;
+  maxBasisSize?: number;
   maxCalls: number;
   seed?: number;
   width: number;
 }
 
 /** The positions of the multipliers, less the `neutral` ones nearest 1. */
-function activeModes({ multipliers }: Modes, neutral: number): number[] {
+function activeModes({ multipliers }: TimestepperModes, neutral: number): number[] {
   const byDistance = orderBy(multipliers, (z) => complex.distance(z, 1));
   return byDistance.slice(neutral).sort((a, b) => a - b);
 }
@@ -95,7 +100,7 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     row: Float64Array,
     from: CurveNode<Carried>,
   ): Promise<Corrected<Carried> | Failure> {
-    const [equation, { method, maxBasis, maxCalls, seed }] = [this.#equation, this.#settings];
+    const [equation, { method, maxBasisSize, maxCalls, seed }] = [this.#equation, this.#settings];
     const { basis, images, column, accuracy, point } = from.context;
     equation.accuracy = accuracy;
     equation.settings.random = new Random(seed);
@@ -103,13 +108,13 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     const first = await equation.attempt(guess);
     if (!first) return { failure: 'the simulator blows up' };
     const space = new Subspace(equation.size).set(basis, images);
-    const model = new SlowModel(space, maxBasis, { row, column });
+    const model = new SlowModel(space, maxBasisSize, { row, column });
     const search = new Search(equation, model, first, { maxCalls, maxHalvings: 1, maxRenewals: 6 });
     if (!(await converge(search, method))) return { failure: 'the corrector does not converge' };
     const iterations = 2 + search.renewals;
     const tangent = await this.#tangent(search);
     if (!tangent)
-      return { failure: 'the tangent does not converge; raise maxBasis or the horizon' };
+      return { failure: 'the tangent does not converge; raise maxBasisSize or the horizon' };
     const at = search.current;
     const stability = await analyseStability(equation, at, space, {
       ...this.#settings,

@@ -39,7 +39,7 @@ import { Subspace } from './subspace.js';
 
 export interface ContinueTimestepperOptions extends SteadyStateOptions, BranchOptions {
   /** The name of the parameter that moves. */
-  free: string | readonly [string];
+  free: string | readonly string[];
 }
 
 export interface TimestepperBranch extends Branch<TimestepperPoint, TimestepperSpecialPoint> {
@@ -83,7 +83,11 @@ function summarize(points: TimestepperPoint[], free: string): Warning[] {
 export async function* iterateTimestepper(
   timestepper: Timestepper | string,
   options: ContinueTimestepperOptions,
-): AsyncGenerator<Update, TimestepperBranch, void> {
+): AsyncGenerator<
+  BranchUpdate<TimestepperPoint, TimestepperSpecialPoint>,
+  TimestepperBranch,
+  void
+> {
   const parsed = readOptions('continueTimestepper', options, OPTIONS);
   const start = required(parsed.start, 'start', 'a guess of the steady state');
   const free = required(parsed.free, 'free', 'the name of the parameter that moves');
@@ -128,7 +132,7 @@ async function* follow(
     tolerance,
     method = 'rpm',
     k,
-    maxBasis,
+    maxBasisSize,
     seed,
     maxIterations = 5000,
   } = settings;
@@ -141,7 +145,7 @@ async function* follow(
   const curve = new SteadyCurve(equation, {
     method,
     k,
-    maxBasis,
+    maxBasisSize,
     seed,
     width,
     maxCalls: maxIterations,
@@ -160,7 +164,7 @@ async function* follow(
   /** The start may be far off, so it gets the safeguards of a search at a fixed parameter. */
   async function prepare() {
     const fixed = new SteadyEquation(flow, size, common);
-    const model = new SlowModel(new Subspace(size), maxBasis);
+    const model = new SlowModel(new Subspace(size), maxBasisSize);
     const limits = { maxCalls: maxIterations, maxHalvings: 6, maxRenewals: Infinity };
     const search = new Search(fixed, model, await fixed.evaluate(state), limits);
     if (!(await convergeFromAfar(search, method))) {

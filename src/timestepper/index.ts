@@ -14,13 +14,15 @@ export {
   continueTimestepper,
   iterateTimestepper,
 } from './continuation.js';
-export type { TimeScheme, Timestepper } from './problem.js';
+export type { StateFunction, TimeScheme, Timestepper } from './problem.js';
 export {
   type RecursiveProjectionOptions,
-  type SteadyStateResult,
+  type RecursiveProjectionResult,
+  type RecursiveProjectionStats,
+  type SimulatorStats,
+  type SteadyStateOptions,
   recursiveProjection,
 } from './recursive-projection.js';
-export { SimulatorError } from './simulator/error.js';
 export {
   type HamiltonianEigOptions,
   hamiltonianEig,
@@ -32,4 +34,8 @@ export {
   stokesNewton,
 } from './semi-implicit/newton.js';
 export type { InverseArnoldiOptions, InverseArnoldiResult } from './semi-implicit/shift-invert.js';
-export type { SemiImplicitStepper } from './semi-implicit/stepper.js';
+export type { LinearizedFunction, SemiImplicitStepper } from './semi-implicit/stepper.js';
+export { SimulatorError } from './simulator/error.js';
+export type { SimulatorOptions } from './simulator/session.js';
+export type { TimestepperModes } from './stability.js';
+export type { SteadyStateMethod } from './steady/methods.js';

@@ -7,23 +7,19 @@ import { type Parsed, type Reader, callback, finiteNumber, integerFrom } from '.
 import { isList, isRecord, listOf, oneOf, positiveInteger } from '../core/options.js';
 import { positiveNumber, readFields, required, satisfying, text } from '../core/options.js';
 
+/** A function of a state, of which it gets its own copy. It may be asynchronous. */
 export type StateFunction = (
   state: Float64Array,
   parameters: Record<string, number>,
 ) => ArrayLike<number> | Promise<ArrayLike<number>>;
 
-const SCHEMES = [
-  'exact',
-  'forward-euler',
-  'backward-euler',
-  'crank-nicolson',
-  'rk2',
-  'rk4',
-] as const;
-export type TimeScheme = (typeof SCHEMES)[number];
+/** The integrator inside a simulator. `exact` takes it for the flow of the equation itself. */
+export type TimeScheme =
+  'exact' | 'forward-euler' | 'backward-euler' | 'crank-nicolson' | 'rk2' | 'rk4';
 
 /** A simulator, given by exactly one of `step`, `command` and `module`. */
 export interface Timestepper {
+  /** Advances a state by `horizon`. */
   step?: StateFunction;
   /** A program and its arguments. No shell reads them. */
   command?: string | readonly string[];
@@ -51,9 +47,13 @@ export interface Timestepper {
   restore?: StateFunction;
   /** Or returns the residuals of the constraints, one for each algebraic unknown. */
   constraints?: StateFunction;
+  /** Whether `command` starts for each call, the default, or stays alive on its standard streams. */
   protocol?: 'files' | 'stream';
+  /** How `command` reads and writes numbers. The default is `text`. */
   format?: 'text' | 'binary';
+  /** The folder in which `command` runs. */
   cwd?: string;
+  /** Variables added to the environment of `command`. */
   env?: Record<string, string>;
   /** Fixed file names. With them, each call runs in a fresh folder. */
   inputFile?: string;
@@ -99,7 +99,14 @@ const FIELDS = {
   module: text,
   horizon: positiveNumber,
   parameters: recordOf(finiteNumber),
-  scheme: oneOf(...SCHEMES),
+  scheme: oneOf<TimeScheme>(
+    'exact',
+    'forward-euler',
+    'backward-euler',
+    'crank-nicolson',
+    'rk2',
+    'rk4',
+  ),
   steps: positiveInteger,
   noise: satisfying<number>('a number of at least 0', (v) => Number.isFinite(v) && Number(v) >= 0),
   scale: listOf(positiveNumber, 1),

@@ -10,19 +10,28 @@ import { Flow } from './flow.js';
 import { type Timestepper, readTimestepper, stateVector } from './problem.js';
 import { balance } from './scaling.js';
 import { SIMULATOR_OPTIONS, type SimulatorOptions } from './simulator/session.js';
-import { type Modes, analyseStability, stabilityWarnings, userVectors } from './stability.js';
+import {
+  type TimestepperModes,
+  analyseStability,
+  stabilityWarnings,
+  userVectors,
+} from './stability.js';
 import { type Iterate, SteadyEquation } from './steady/equation.js';
 import { type SteadyStateMethod, convergeFromAfar, steadyStateMethod } from './steady/methods.js';
 import { Search } from './steady/search.js';
 import { SlowModel } from './steady/slow-model.js';
 import { Subspace, asColumn, columnsOf } from './subspace.js';
 
+/** The options that `recursiveProjection` and `continueTimestepper` share. */
 export interface SteadyStateOptions extends SimulatorOptions {
+  /** A guess of the steady state. */
   start: ArrayLike<number>;
   /** The least number of multipliers. 0 skips the stability check. */
   k?: number;
+  /** The iteration that finds a state. The default is `rpm`. */
   method?: SteadyStateMethod;
-  maxBasis?: number;
+  /** The most vectors in the basis of slow modes. */
+  maxBasisSize?: number;
 }
 
 export interface RecursiveProjectionOptions extends SteadyStateOptions {
@@ -38,22 +47,24 @@ export interface SimulatorStats {
   simulatorSeconds: number;
 }
 
-export interface SteadyStateStats extends SimulatorStats {
+export interface RecursiveProjectionStats extends SimulatorStats {
   method: SteadyStateMethod;
   iterations: number;
   /** The calls that found the state, and those that checked its stability. */
   solveCalls: number;
   stabilityCalls: number;
-  largestBasis: number;
+  /** The most vectors that the basis of slow modes held. */
+  basisSize: number;
   /** The root-mean-square error of one entry of the output, if it was needed. */
   noise?: number;
 }
 
-export interface SteadyStateResult
-  extends Omit<Modes, 'unstable' | 'stable'>, Evidence<SteadyStateStats> {
+export interface RecursiveProjectionResult
+  extends Omit<TimestepperModes, 'unstable' | 'stable'>, Evidence<RecursiveProjectionStats> {
   state: Float64Array;
   /** ‖step(state) − state‖₂ */
   residual: number;
+  /** The eigenvectors, as columns of unit length. */
   vectors: Matrix<'complex'>;
   /** The number of multipliers outside the unit circle. NaN with `k: 0`. */
   unstable: number;
@@ -67,7 +78,7 @@ export const STEADY_STATE_OPTIONS = {
   start: stateVector,
   k: integerFrom(0),
   method: steadyStateMethod,
-  maxBasis: integerFrom(2),
+  maxBasisSize: integerFrom(2),
 };
 
 export function noiseWarnings(equation: SteadyEquation, at: Iterate): Warning[] {
@@ -99,13 +110,16 @@ async function startArnoldi(equation: SteadyEquation, at: Iterate, { space }: Sl
   await space.extend([start], (await equation.linearize(at)).apply);
 }
 
-async function solve(flow: Flow, options: ReturnType<typeof readAll>): Promise<SteadyStateResult> {
+async function solve(
+  flow: Flow,
+  options: ReturnType<typeof readAll>,
+): Promise<RecursiveProjectionResult> {
   const { method = 'rpm', k, tolerance, maxIterations = 5000, onProgress } = options;
   const start = flow.reduce(flow.template);
   const size = start.length;
   const settings = { random: new Random(options.seed), startSize: norm2(start), tolerance };
   const equation = new SteadyEquation(flow, size, settings);
-  const model = new SlowModel(await givenSubspace(flow, size, options.basis), options.maxBasis);
+  const model = new SlowModel(await givenSubspace(flow, size, options.basis), options.maxBasisSize);
   const first = await equation.evaluate(start);
   if (method === 'anderson' && options.basis) {
     await model.space.renew((await equation.linearize(first)).apply);
@@ -126,7 +140,7 @@ async function solve(flow: Flow, options: ReturnType<typeof readAll>): Promise<S
     calls: flow.calls,
     solveCalls,
     stabilityCalls: flow.calls - solveCalls,
-    largestBasis: Math.max(model.largestBasis, options.basis?.cols ?? 0),
+    basisSize: Math.max(model.largestBasis, options.basis?.cols ?? 0),
     ...(equation.accuracy && { noise: equation.accuracy.noise / Math.sqrt(size) }),
     ...flow.session.times(),
   });
@@ -162,7 +176,7 @@ const readAll = (options: unknown) =>
 export async function recursiveProjection(
   timestepper: Timestepper | string,
   options: RecursiveProjectionOptions,
-): Promise<SteadyStateResult> {
+): Promise<RecursiveProjectionResult> {
   const parsed = readAll(options);
   const start = required(parsed.start, 'start', 'a guess of the steady state');
   const flow = new Flow(await readTimestepper(timestepper), start, parsed);

@@ -16,7 +16,8 @@ import { looksSpurious } from './spurious.js';
 import type { Iterate, SteadyEquation } from './steady/equation.js';
 import { type AsyncOperator, type Subspace, asColumn, columnsOf } from './subspace.js';
 
-export interface Modes {
+/** The leading modes of a steady state of a simulator. */
+export interface TimestepperModes {
   /** Largest modulus first: at least `k`, and all that are not inside the unit circle. */
   multipliers: Complex[];
   /** The eigenvalue of the differential equation for each multiplier. */
@@ -28,7 +29,7 @@ export interface Modes {
   stable: boolean;
 }
 
-export interface Stability extends Modes {
+export interface Stability extends TimestepperModes {
   vectors: Matrix<'complex'>;
   residuals: number[];
   /** A multiplier this near the unit circle cannot be told from one on it. */

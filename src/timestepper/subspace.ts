@@ -77,7 +77,7 @@ export class Subspace {
     if (columns <= this.#basis.cols) return;
     const capacity = Math.min(this.size, Math.max(8, columns, Math.ceil(1.5 * this.#basis.cols)));
     const bytes = (this.field === 'real' ? 16 : 32) * this.size * capacity;
-    requireMemory(bytes, `A basis of ${capacity} vectors`, 'Lower k or maxBasis.');
+    requireMemory(bytes, `A basis of ${capacity} vectors`, 'Lower k or maxBasisSize.');
     const grown = (part: Matrix, rows: number) => {
       const whole = new Matrix(rows, capacity, this.field);
       whole.setBlock(0, 0, part);

@@ -46,7 +46,7 @@ test('aggregation over two groups, in either convention', () => {
     assertProportional(result, [136, 213, 106, 152], 1e-12);
     assert.equal(result.convention, convention);
     assert.equal(result.stats.method, 'aggregation');
-    assert.ok(result.stats.sweeps <= 30);
+    assert.ok(result.stats.iterations <= 30);
   }
 });
 

@@ -20,15 +20,15 @@ test('a tiny equilateral triangle, clockwise and closed', () => {
 test('a sharp rhombus', () => assertClose(membraneEig(rhombus(15)).values[0], 199.2806085, 1e-9));
 
 test('eigenfunctions at points', () => {
-  const { modes } = membraneEig(rectangle(2, 3), {
+  const { samples } = membraneEig(rectangle(2, 3), {
     points: [
       [0.3, 1],
       [5, 5],
     ],
   });
   const exact = (2 / Math.sqrt(6)) * Math.sin(0.15 * Math.PI) * Math.sin(Math.PI / 3);
-  assertClose(Math.abs(modes.get(0, 0)), exact, 1e-5);
-  assert.equal(Math.abs(modes.get(1, 0)), 0);
+  assertClose(Math.abs(samples.get(0, 0)), exact, 1e-5);
+  assert.equal(Math.abs(samples.get(1, 0)), 0);
 });
 
 test('rough bounds hold too', () => {

@@ -137,7 +137,7 @@ test("Schwarz's membrane, with each preconditioner", () => {
     1e-8,
   );
   const [plain, incomplete, exact] = [undefined, incompleteCholesky(A), cholesky(A)].map(
-    (preconditioner) => rayleighCg(A, { B, preconditioner, tolerance: 1e-9 }).stats.iterations[0],
+    (preconditioner) => rayleighCg(A, { B, preconditioner, tolerance: 1e-9 }).stats.iterations,
   );
   assert.ok(plain < 330 && incomplete < 50 && exact < 16, String([plain, incomplete, exact]));
 });

@@ -40,7 +40,7 @@ function reflected(powers) {
 }
 
 test("Albrecht's equation with a reflected argument", () => {
-  const options = { rho: 2.25 * Math.PI ** 2, below: 1 };
+  const options = { separator: 2.25 * Math.PI ** 2, below: 1 };
   assertAllClose(
     lehmannBounds(reflected([1, 2]), options).bounds[0],
     [3.5066088196, 3.5527776693],
@@ -57,7 +57,7 @@ const OSCILLATOR = { domain: [0, 1], potential: '10*x^2' };
 const SINES = { ...OSCILLATOR, trials: range(5, 1).map((k) => `sin(${k}*pi*x)`) };
 
 test('Aronszajn below and Ritz above', () => {
-  const { bounds } = aronszajnBounds(OSCILLATOR, { trials: 5 });
+  const { bounds } = aronszajnBounds(OSCILLATOR, { basisSize: 5 });
   const lower = [12.587555358, 42.713388392, 92.123181954, 161.227754394];
   const upper = [12.58755985, 42.713421302, 92.123347503, 161.228933677];
   for (const j of range(4)) {
@@ -78,7 +78,10 @@ test('an intermediate problem is exact for a perturbation of rank one', () => {
 });
 
 test('variance and Temple', () => {
-  const { value, variance, bounds } = varianceBounds(SINES, { near: 0, rho: 4 * Math.PI ** 2 });
+  const { value, variance, bounds } = varianceBounds(SINES, {
+    near: 0,
+    separator: 4 * Math.PI ** 2,
+  });
   assertAllClose([value, variance, bounds[0]], [12.587559851, 0.001892113, 12.587489489], 7e-10);
   assert.deepEqual(templeBound({ value: 3, variance: 4 }).bounds, [1, 5]);
 });
@@ -89,7 +92,7 @@ test('any trial vectors give true bounds', () => {
       const entry = (i, j) =>
         Math.sin(((i + 1) * (j + 1) * Math.PI) / 13) + 0.1 * Math.sin(seed * i * i + j);
       const problem = { matrix: tridiagonal(12), trials: Matrix.fromFunction(12, 4, entry) };
-      const { bounds } = lehmannBounds(problem, { rho: laplaceValue(below + 1, 12), below });
+      const { bounds } = lehmannBounds(problem, { separator: laplaceValue(below + 1, 12), below });
       bounds.forEach(([low, high], j) =>
         assert.ok(low <= laplaceValue(j + 1, 12) && laplaceValue(j + 1, 12) <= high),
       );
@@ -103,12 +106,12 @@ test('any trial vectors give true bounds', () => {
 });
 
 test("Collatz's comparison of weights", () => {
-  const options = { family: 'inverse-square', c: 1 / Math.expm1(0.25) };
+  const options = { referenceWeight: 'inverse-square', offset: 1 / Math.expm1(0.25) };
   const { bounds, quotient } = comparisonBounds({ domain: [0, 1], weight: 'exp(-x/2)' }, options);
   assertAllClose([...quotient, ...bounds[0]], [12.396115, 12.591155, 12.561491, 12.759132], 5e-7);
   const exact = comparisonBounds(
     { domain: [-1, 1], weight: '1/(1 + x^2)^2' },
-    { family: 'lorentzian', c: 1, k: 2 },
+    { referenceWeight: 'lorentzian', offset: 1, k: 2 },
   );
   assertAllClose(exact.bounds.flat(), [3, 3, 15, 15]);
 });
@@ -145,7 +148,7 @@ test('−u″(x) = λu(x/2), by quotients of iterates', () => {
 });
 
 test('bad input', () => {
-  assertFails(() => lehmannBounds(SINES, { rho: 50, below: 1 }), 'INVALID_SEPARATOR');
+  assertFails(() => lehmannBounds(SINES, { separator: 50, below: 1 }), 'INVALID_SEPARATOR');
   assertFails(() => ritzBounds({ ...OSCILLATOR, trials: ['x'] }), 'INADMISSIBLE');
   assertFails(
     () => varianceBounds({ ...OSCILLATOR, trials: ['min(x, 1 - x)'] }),

@@ -37,26 +37,27 @@ const BOX = [
 ];
 
 test('the eigenpair of Alefeld, Illg and Potra', () => {
-  const { verified, roundingCovered, value, vector } = verifyEigenpair(A, {
+  const { verdict, roundingCovered, bounds, vectorBounds, residuals } = verifyEigenpair(A, {
     box: BOX,
     maxIterations: 5,
   });
-  assert.ok(verified && roundingCovered);
-  holds(value, 1, 1e-11);
-  [-15, 12, 4].forEach((entry, i) => holds(vector[i], entry / Math.sqrt(385), 1e-11));
+  assert.ok(verdict === 'verified' && roundingCovered && residuals[0] < 1e-13);
+  holds(bounds, 1, 1e-11);
+  [-15, 12, 4].forEach((entry, i) => holds(vectorBounds[i], entry / Math.sqrt(385), 1e-11));
   assert.equal(verifyEigenpair(A, { box: BOX.with(3, [1.01, 1.02]) }).verdict, 'none');
 });
 
 test('a complex pair', () => {
-  const { value, imaginary } = verifyEigenpair(
+  const { value, bounds, imaginary } = verifyEigenpair(
     [
       [1, -4],
       [1, 1],
     ],
     { near: c(1, 2) },
   );
-  holds(value, 1, 1e-13);
-  holds(imaginary.value, 2, 1e-13);
+  assertClose(value, c(1, 2));
+  holds(bounds, 1, 1e-13);
+  holds(imaginary.bounds, 2, 1e-13);
 });
 
 test('a multiple eigenvalue is not verified', () => {
@@ -82,7 +83,7 @@ test('a multiple eigenvalue is not verified', () => {
     const result = verifyEigenpair(matrix, { near: 1 });
     assert.deepEqual(
       [result.verdict, result.value, warningCodes(result)],
-      ['not verified', undefined, ['UNVERIFIED']],
+      ['undecided', undefined, ['UNVERIFIED']],
     );
   }
 });
@@ -100,7 +101,7 @@ test('exact eigenvalues are enclosed at any scale', () => {
       );
       const exact = 3 * 2 ** power;
       holds(
-        verifyEigenpair(multiply(shear(1), multiply(upper, shear(-1))), { near: exact }).value,
+        verifyEigenpair(multiply(shear(1), multiply(upper, shear(-1))), { near: exact }).bounds,
         exact,
         1e-8 * exact,
       );

@@ -7,6 +7,7 @@ import {
   axialCondensate,
   boxCondensate,
   bratu,
+  countedNewton,
   radialCondensate,
   vertex,
 } from './semi-implicit-problems.js';
@@ -29,12 +30,9 @@ test('the Bratu states on 255² nodes take no more products', async () => {
     [0, 0.7971066],
     [2.2, 2.2398922],
   ]) {
-    const { state, stats } = await stokesNewton(stepper, {
-      start: bump(height),
-      innerTolerance: 1e-8,
-    });
+    const { state, mostProducts } = await countedNewton(stepper, bump(height));
     assertClose(state[(255 ** 2 - 1) / 2], peak, 4e-7);
-    if (height === 0) assert.ok(Math.max(...stats.applications) <= 12);
+    if (height === 0) assert.ok(mostProducts <= 12);
   }
 });
 

@@ -1,4 +1,15 @@
-import { Matrix, SparseMatrix, add, cholesky, fft, ifft, kron, lu, scale } from 'resolvent';
+import {
+  Matrix,
+  SparseMatrix,
+  add,
+  cholesky,
+  fft,
+  ifft,
+  kron,
+  lu,
+  scale,
+  stokesNewton,
+} from 'resolvent';
 import { range, sparse, tridiagonal } from '../support.js';
 
 /** ∂u/∂t = ∇²u + 6·exp(u) on n² inner nodes of the unit square. */
@@ -17,6 +28,15 @@ export function bratu(n, dt = 1000) {
       derivative: (u, v) => v.map((entry, i) => 6 * Math.exp(u[i]) * entry),
     },
   };
+}
+
+/** `stokesNewton`, and the most products with the Jacobian that any of its steps took. */
+export async function countedNewton(stepper, start) {
+  const products = [];
+  const derivative = (u, v) => (products[products.length - 1]++, stepper.derivative(u, v));
+  const options = { start, innerTolerance: 1e-8, onProgress: () => products.push(0) };
+  const result = await stokesNewton({ ...stepper, derivative }, options);
+  return { ...result, mostProducts: Math.max(...products) };
 }
 
 const wavenumber = (i, n) => (i < n / 2 ? i : i - n);

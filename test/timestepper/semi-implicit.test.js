@@ -9,7 +9,7 @@ import {
   c,
   range,
 } from '../support.js';
-import { bratu, eckhaus } from './semi-implicit-problems.js';
+import { bratu, countedNewton, eckhaus } from './semi-implicit-problems.js';
 
 test('both Bratu states and their eigenvalues, in few products for each Newton step', async () => {
   const { stepper, bump } = bratu(63);
@@ -17,12 +17,10 @@ test('both Bratu states and their eigenvalues, in few products for each Newton s
     [0, 0.797069, [-8.657867, -39.344123]],
     [2.2, 2.2396176, [13.589984, -25.903697]],
   ]) {
-    const { state, stats } = await stokesNewton(stepper, {
-      start: bump(height),
-      innerTolerance: 1e-8,
-    });
+    const { state, residuals, mostProducts } = await countedNewton(stepper, bump(height));
+    assert.ok(residuals[0] < 1e-9);
     assertClose(Math.max(...state), peak, 4e-7);
-    if (height === 0) assert.ok(Math.max(...stats.applications) <= 12);
+    if (height === 0) assert.ok(mostProducts <= 12);
     const result = await inverseArnoldi(stepper, { state, k: 2 });
     assertAllClose(result.values, values, 2e-7);
     assertVerified(result, 1e-7);

@@ -27,7 +27,7 @@ export interface ChainSolution {
   /** An estimate in the 1-norm. */
   error: number;
   method: 'elimination' | 'aggregation' | 'inverse-iteration';
-  sweeps: number;
+  iterations: number;
 }
 
 /** The work of an elimination that is preferred to iterating, and of one that is a last resort. */
@@ -88,16 +88,16 @@ function iterate(
   { tolerance, maxIterations, random, onProgress }: ChainSettings,
 ) {
   let x = normalizeMass(new Float64Array(rates.cols).map(() => 0.5 + random.uniform()));
-  let [error, last, sweeps] = [Infinity, 0, 0];
-  while (error > tolerance && sweeps < maxIterations) {
+  let [error, last, iterations] = [Infinity, 0, 0];
+  while (error > tolerance && iterations < maxIterations) {
     const next = normalizeMass(smooth(groups ? rebalanced(rates, groups, x) : x));
     const change = distance(next, x);
     error = change < 2e-15 ? change : change / Math.max(0, 1 - change / last);
     [x, last] = [next, change];
-    sweeps++;
-    onProgress?.({ stage: 'sweeping', done: sweeps });
+    iterations++;
+    onProgress?.({ stage: 'sweeping', done: iterations });
   }
-  return { x, error, sweeps };
+  return { x, error, iterations };
 }
 
 /** A mode too slow to change in a sweep keeps what the start gave it, so a second run exposes it. */
@@ -130,19 +130,19 @@ export function solveChain(
   settings: ChainSettings,
 ): ChainSolution {
   const band = narrowBand(rates);
-  const direct = (sweeps: number): ChainSolution => ({
+  const direct = (iterations: number): ChainSolution => ({
     x: eliminate(rates, band),
     error: rates.cols * Number.EPSILON,
     method: 'elimination',
-    sweeps,
+    iterations,
   });
   if (rates.cols === 1 || (!given && band.work <= CHEAP)) return direct(0);
   const limit = 100 * settings.tolerance;
   const [groups, smooth] = [given ?? naturalGroups(rates), gaussSeidel(rates)];
   const swept = confirmed(() => iterate(rates, groups, smooth, settings), limit);
   if (swept.error <= limit) return { ...swept, method: 'aggregation' };
-  if (band.work <= CHEAP) return direct(swept.sweeps);
+  if (band.work <= CHEAP) return direct(swept.iterations);
   const inverted = inverseIteration(rates, groups, settings);
-  if (!(inverted.error <= 100 * limit) && band.work <= AFFORDABLE) return direct(swept.sweeps);
-  return { ...inverted, method: 'inverse-iteration', sweeps: swept.sweeps };
+  if (!(inverted.error <= 100 * limit) && band.work <= AFFORDABLE) return direct(swept.iterations);
+  return { ...inverted, method: 'inverse-iteration', iterations: swept.iterations };
 }

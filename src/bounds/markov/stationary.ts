@@ -16,21 +16,25 @@ import type { CommonOptions, Evidence } from '../../core/types.js';
 import { type ChainSettings, type Partition, solveChain } from './aggregation.js';
 import { type Rates, classesOf, eachState, outflows, relabelled } from './rates.js';
 
-type Convention = 'row' | 'column';
-
-export interface StationaryOptions extends CommonOptions {
+export interface StationaryDistributionOptions extends CommonOptions {
   /** Lists of states, counted from 0, or the number of each state's group. */
   groups?: readonly ArrayLike<number>[] | ArrayLike<number>;
   /** Whether the rows or the columns sum to 1. Detected by default. */
-  convention?: Convention;
+  convention?: 'row' | 'column';
 }
 
-export interface StationaryResult extends Evidence<{ method: string; sweeps: number }> {
+export interface StationaryDistributionResult extends Evidence<{
+  method: 'elimination' | 'aggregation' | 'inverse-iteration';
+  iterations: number;
+}> {
   distribution: Float64Array;
-  convention: Convention;
+  /** Whether the rows or the columns were read as summing to 1. */
+  convention: 'row' | 'column';
   /** An estimate of the error in the 1-norm. */
   error: number;
 }
+
+type Convention = StationaryDistributionResult['convention'];
 
 const OPTIONS = { ...COMMON_OPTIONS, groups: anything, convention: oneOf('row', 'column') };
 /** How far a sum may be off, relative to its terms. It admits single precision. */
@@ -126,7 +130,7 @@ function solveReading(
   { matrix, convention }: { matrix: SparseMatrix; convention: Convention },
   labels: number[] | undefined,
   settings: ChainSettings,
-): StationaryResult {
+): StationaryDistributionResult {
   const rates = relabelled(matrix, eachState(matrix.cols), matrix.cols);
   const states = recurrentStates(rates);
   const place = new Int32Array(matrix.cols).fill(-1);
@@ -138,7 +142,7 @@ function solveReading(
   );
   const distribution = Float64Array.from(place, (i) => (i < 0 ? 0 : x[i]));
   const residuals = [imbalance(rates, distribution)];
-  const result: StationaryResult = {
+  const result: StationaryDistributionResult = {
     distribution,
     convention,
     error,
@@ -157,8 +161,8 @@ function solveReading(
 /** The stationary distribution of a Markov chain, from its transition matrix or its generator. */
 export function stationaryDistribution(
   T: MatrixLike,
-  options?: StationaryOptions,
-): StationaryResult {
+  options?: StationaryDistributionOptions,
+): StationaryDistributionResult {
   const parsed = readOptions('stationaryDistribution', options, OPTIONS);
   const { tolerance = 1e-13, maxIterations = 200, seed, onProgress } = parsed;
   const t = toSparse(asSquare(T, 'T'));

@@ -14,7 +14,7 @@ import {
 import type { CommonOptions, Evidence } from '../../core/types.js';
 import { denseProduct } from '../../linalg/products.js';
 import { scaled } from '../../linalg/sums.js';
-import type { Bracket, Guarantee } from '../guarantee.js';
+import type { Bounds, Guarantee } from '../guarantee.js';
 import { definitePairs, goerischPoints, lowerBoundsFrom } from '../variational/pencils.js';
 import { sampleTrials } from './fluxes.js';
 import { lowestPairs } from './lowest.js';
@@ -24,21 +24,26 @@ import { DEGREE } from './reference.js';
 import { findSeparator } from './separator.js';
 import { Space, layoutOf } from './space.js';
 
-export interface MembraneOptions extends CommonOptions {
+export interface MembraneEigProblem {
+  /** The corners [x, y] of a simple polygon, in either direction. */
+  vertices: readonly ArrayLike<number>[];
+}
+
+export interface MembraneEigOptions extends CommonOptions {
   /** How many of the lowest eigenvalues to find. 1 by default. */
   k?: number;
   /** Points [x, y] at which to evaluate the eigenfunctions. */
   points?: readonly ArrayLike<number>[];
 }
 
-export interface MembraneResult
-  extends Guarantee, Evidence<{ triangles: number; unknowns: number; refinements: number }> {
+export interface MembraneEigResult
+  extends Guarantee, Evidence<{ triangles: number; unknowns: number; iterations: number }> {
   /** Ascending, and repeated by multiplicity. */
   values: Float64Array;
   /** `bounds[j]` holds eigenvalue j. */
-  bounds: Bracket[];
+  bounds: Bounds[];
   /** A row for each of `points`, and a column for each eigenfunction, of unit L² norm. */
-  modes?: Matrix;
+  samples?: Matrix;
 }
 
 const OPTIONS = { ...COMMON_OPTIONS, k: positiveInteger, points: listOf(readPoint) };
@@ -83,7 +88,7 @@ function approximate(mesh: Mesh, count: number, seed?: number) {
 }
 type Approximation = ReturnType<typeof approximate>;
 
-function bracketsOf({ forms }: Approximation, rho: number, below: number): Bracket[] {
+function bracketsOf({ forms }: Approximation, rho: number, below: number): Bounds[] {
   const upper = definitePairs(forms.stiffness, forms.mass)?.values ?? [];
   return lowerBoundsFrom(goerischPoints(forms, rho) ?? [], below, 0).map((lower, j) => [
     Math.min(lower, upper[j]) * (1 - ROUNDING),
@@ -133,9 +138,9 @@ function refineWorst(mesh: Mesh, { layout }: Approximation, shares: number[], li
 
 /** The lowest eigenvalues of −Δ on a simple polygon, with u = 0 on its sides. */
 export function membraneEig(
-  problem: { vertices: readonly ArrayLike<number>[] },
-  options?: MembraneOptions,
-): MembraneResult {
+  problem: MembraneEigProblem,
+  options?: MembraneEigOptions,
+): MembraneEigResult {
   const { vertices } = readFields('problem', problem, { vertices: readPolygon });
   const polygon = required(vertices, 'problem.vertices', 'the corners as [x, y], in order');
   const settings = readOptions('membraneEig', options, OPTIONS);
@@ -180,22 +185,22 @@ export function membraneEig(
     const { unit } = polygon;
     const bounds = bracketsOf(found, rho, below)
       .slice(0, k)
-      .map(([low, high]): Bracket => [low / unit ** 2, high / unit ** 2]);
-    const result: MembraneResult = {
+      .map(([low, high]): Bounds => [low / unit ** 2, high / unit ** 2]);
+    const result: MembraneEigResult = {
       values: Float64Array.from(bounds, ([, high]) => high / (1 + ROUNDING)),
       bounds,
       assumptions: [],
       roundingCovered: false,
       residuals: bounds.map(([low, high]) => 1 - low / high),
       warnings: [],
-      stats: { triangles: mesh.size, unknowns: found.space.size, refinements },
+      stats: { triangles: mesh.size, unknowns: found.space.size, iterations: refinements },
     };
     if (points) {
       const samples = found.space.sample(
         found.vectors.columnsView(0, k),
         points.map(polygon.toLocal),
       );
-      result.modes = scaled(1 / unit, samples);
+      result.samples = scaled(1 / unit, samples);
     }
     if (separator?.rho === undefined) {
       const assumption = `At most ${below} eigenvalues lie below ${rho / unit ** 2}.`;

@@ -22,7 +22,10 @@ import { denseProduct } from '../../linalg/products.js';
 import { addScaled, combine, scaled } from '../../linalg/sums.js';
 import { definitePairs } from '../variational/pencils.js';
 
-export type RayleighCgOptions = Omit<LobpcgOptions, 'which' | 'start' | 'k'> & { k?: number };
+export interface RayleighCgOptions extends Omit<LobpcgOptions, 'which' | 'start' | 'k'> {
+  /** How many of the smallest eigenvalues. The default is 1. */
+  k?: number;
+}
 
 type ColumnMap = (x: Matrix) => Matrix;
 interface Pencil {
@@ -98,7 +101,7 @@ function minimize(
 export function rayleighCg(
   A: OperatorLike,
   options?: RayleighCgOptions,
-): EighResult<{ iterations: number[] }> {
+): EighResult<{ iterations: number }> {
   const parsed = readOptions('rayleighCg', options, OPTIONS);
   const { k = 1, tolerance = 1e-11, maxIterations = 10_000 } = parsed;
   const random = new Random(parsed.seed);
@@ -119,8 +122,7 @@ export function rayleighCg(
   const isConverged = (residual: Matrix, x: Matrix, value: number) =>
     residual.norm1() <= tolerance * (normA + Math.abs(value) * normB) * x.norm1();
   let found: Matrix = new Matrix(a.size, 0, commonField(a, b, preconditioner));
-  const iterations: number[] = [];
-  let [converged, lowest] = [true, 0];
+  let [converged, lowest, iterations] = [true, 0, 0];
   while (converged && found.cols < k) {
     const start = random.matrix(a.size, 1, found.field);
     orthogonalize(start, found, b?.apply);
@@ -135,7 +137,7 @@ export function rayleighCg(
     );
     if (found.cols === 0) lowest = pair.value;
     found = Matrix.joinColumns([found, pair.x]);
-    iterations.push(pair.steps);
+    iterations += pair.steps;
     ({ converged } = pair);
     parsed.onProgress?.({ stage: 'iterating', done: found.cols, total: k });
   }

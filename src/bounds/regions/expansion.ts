@@ -8,7 +8,7 @@ import { backwardErrors, fixPhases } from '../../linalg/columns.js';
 import { hermitianEigenpairs } from '../../linalg/dense/eigh.js';
 import { denseProduct } from '../../linalg/products.js';
 import { addScaled } from '../../linalg/sums.js';
-import type { HostBasis, Resolution } from './host.js';
+import type { HostBasis, HostResolution } from './host.js';
 import type { Region } from './problem.js';
 import { indicatorTable, potentialTable } from './transform.js';
 
@@ -19,7 +19,7 @@ import { indicatorTable, potentialTable } from './transform.js';
 const BALANCED_WALL = 8.2;
 
 export interface Expansion {
-  resolution: Resolution;
+  resolution: HostResolution;
   basis: HostBasis;
   wallHeight: number;
   values: Float64Array;
@@ -52,7 +52,7 @@ export function surveyRegion({ host, outside, potential }: Region): Survey {
 export function expand(
   region: Region,
   { potentialSize }: Survey,
-  resolution: Resolution,
+  resolution: HostResolution,
   count: number,
   fixedWall?: number,
 ): Expansion {

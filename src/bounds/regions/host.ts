@@ -42,7 +42,7 @@ export interface HostBasis {
 }
 
 /** About `size` functions, which resolve all directions alike, or a count for each direction. */
-export type Resolution = { size: number } | { modes: number[] };
+export type HostResolution = { size: number } | { modes: number[] };
 
 export interface Host {
   dimension: 1 | 2;
@@ -54,5 +54,5 @@ export interface Host {
   pointAt(s: number, t: number): number[];
   /** The number of functions that `modes` stands for. */
   countOf(modes: number[]): number;
-  basis(resolution: Resolution): HostBasis;
+  basis(resolution: HostResolution): HostBasis;
 }

@@ -1,8 +1,14 @@
+export type { HostResolution } from './host.js';
 export {
-  type LaplaceBeltramiOptions,
-  type LaplaceBeltramiResult,
+  type HostFunction,
+  type LaplaceBeltramiEigOptions,
+  type LaplaceBeltramiEigResult,
   laplaceBeltramiEig,
   laplaceBeltramiFunctions,
 } from './laplace-beltrami.js';
-export { type LevelSpacings, levelSpacings } from './level-spacings.js';
-export type { HostSpace, LaplaceBeltramiProblem } from './problem.js';
+export {
+  type LevelSpacingsOptions,
+  type LevelSpacingsResult,
+  levelSpacings,
+} from './level-spacings.js';
+export type { HostSpace, LaplaceBeltramiEigProblem } from './problem.js';

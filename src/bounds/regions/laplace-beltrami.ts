@@ -20,17 +20,17 @@ import {
 } from '../../core/options.js';
 import type { CommonOptions, Evidence } from '../../core/types.js';
 import { type Expansion, type Survey, estimateErrors, expand, surveyRegion } from './expansion.js';
-import type { Host, Resolution } from './host.js';
-import { LEAST_LEVELS, type LevelSpacings, levelSpacings } from './level-spacings.js';
+import type { Host, HostResolution } from './host.js';
+import { LEAST_LEVELS, type LevelSpacingsResult, levelSpacings } from './level-spacings.js';
 import {
   type HostSpace,
-  type LaplaceBeltramiProblem,
+  type LaplaceBeltramiEigProblem,
   type Region,
   readHost,
   readRegion,
 } from './problem.js';
 
-export interface LaplaceBeltramiOptions extends CommonOptions {
+export interface LaplaceBeltramiEigOptions extends CommonOptions {
   /** How many of the lowest eigenvalues to find. */
   k: number;
   /** The most host functions that the basis may grow to. */
@@ -41,9 +41,13 @@ export interface LaplaceBeltramiOptions extends CommonOptions {
   wallHeight?: number;
 }
 
+/** A function of the Cartesian coordinates of a point of the host. */
 export type HostFunction = (...point: number[]) => number;
 
-export interface LaplaceBeltramiResult extends Evidence<{ basisSize: number; wallHeight: number }> {
+export interface LaplaceBeltramiEigResult extends Evidence<{
+  basisSize: number;
+  wallHeight: number;
+}> {
   /** Ascending. */
   values: Float64Array;
   /** Estimates of the absolute errors, which are not bounds. `residuals` covers only the matrix. */
@@ -51,9 +55,9 @@ export interface LaplaceBeltramiResult extends Evidence<{ basisSize: number; wal
   /** Of unit norm. JSON and other threads leave them out: see `laplaceBeltramiFunctions`. */
   functions: HostFunction[];
   /** The eigenfunctions as data. */
-  expansion: { host: HostSpace; resolution: Resolution; coefficients: Matrix };
+  expansion: { host: HostSpace; resolution: HostResolution; coefficients: Matrix };
   /** With ten or more values. */
-  statistics?: LevelSpacings;
+  statistics?: LevelSpacingsResult;
 }
 
 const readModes: Reader<number[]> = (value, name) =>
@@ -80,7 +84,7 @@ const requireBasis = (size: number) =>
     'Lower k, modes or maxBasisSize.',
   );
 
-function fixedResolutions({ host, space }: Region, { modes = [], k }: Settings): Resolution[] {
+function fixedResolutions({ host, space }: Region, { modes = [], k }: Settings): HostResolution[] {
   const axes = 'sphere' in space ? 1 : host.dimension;
   if (modes.length > axes)
     throw invalidArgument('modes', axes === 1 ? 'one number' : 'a number or a pair', modes);
@@ -96,7 +100,7 @@ function growingResolutions(
   { dimension }: Host,
   { share }: Survey,
   { k, maxBasisSize }: Settings,
-): Resolution[] {
+): HostResolution[] {
   const growth = REFINEMENT ** dimension;
   const least = Math.max(dimension === 1 ? 60 : 100, (2.5 * k) / share);
   const most =
@@ -150,7 +154,7 @@ function refine(region: Region, settings: Settings, target: number) {
 
 /** The eigenfunctions of a result of `laplaceBeltramiEig`, also after JSON or another thread. */
 export function laplaceBeltramiFunctions(
-  result: Pick<LaplaceBeltramiResult, 'expansion'>,
+  result: Pick<LaplaceBeltramiEigResult, 'expansion'>,
 ): HostFunction[] {
   const given = readFields('result.expansion', isRecord(result) ? result.expansion : undefined, {
     host: readHost,
@@ -181,9 +185,9 @@ export function laplaceBeltramiFunctions(
 
 /** The lowest eigenvalues of −Δ + V on a region of a host space, with zero values on its edge. */
 export function laplaceBeltramiEig(
-  problem: LaplaceBeltramiProblem,
-  options: LaplaceBeltramiOptions,
-): LaplaceBeltramiResult {
+  problem: LaplaceBeltramiEigProblem,
+  options: LaplaceBeltramiEigOptions,
+): LaplaceBeltramiEigResult {
   const given = readOptions('laplaceBeltramiEig', options, OPTIONS);
   const k = required(given.k, 'The option k', 'the number of eigenvalues to find');
   const region = readRegion(problem);
@@ -192,7 +196,7 @@ export function laplaceBeltramiEig(
   const { found, errors } = refine(region, { ...given, k }, target);
   const { values, residuals, resolution, basis, wallHeight } = found;
   const expansion = { host: region.space, resolution, coefficients: found.vectors };
-  const result: LaplaceBeltramiResult = {
+  const result: LaplaceBeltramiEigResult = {
     values,
     errors,
     functions: laplaceBeltramiFunctions({ expansion }),

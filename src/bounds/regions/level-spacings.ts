@@ -13,17 +13,24 @@ import type { CommonOptions, Warning } from '../../core/types.js';
 import { leastSquares } from '../../linalg/dense/orthogonal.js';
 import { denseProduct } from '../../linalg/products.js';
 
-export interface LevelSpacings {
+export interface LevelSpacingsOptions extends CommonOptions {
+  /** The degree of the polynomial for the mean count of levels. The default is 3. */
+  degree?: number;
+}
+
+export interface LevelSpacingsResult {
   /** The gaps between neighbours in units of the local mean gap, in order. Their mean is 1. */
   spacings: Float64Array;
   /** The Kolmogorov–Smirnov distance from the density exp(−s) of integrable problems. */
   poissonDistance: number;
   /** The same from Wigner's density (πs/2)·exp(−πs²/4) of chaotic ones. */
   wignerDistance: number;
+  /** The law with the smaller distance. */
   closest: 'poisson' | 'wigner';
   /** The mean ratio of the smaller to the larger of adjacent gaps: 0.386 and 0.53 for the two laws. */
   meanRatio: number;
   warnings: Warning[];
+  stats: { degree: number };
 }
 
 export const LEAST_LEVELS = 10;
@@ -47,11 +54,11 @@ function distanceFrom(sorted: Float64Array, cumulative: (s: number) => number): 
   );
 }
 
-/** `degree` is that of the polynomial for the mean count of levels, 3 by default. */
+/** Compares the gaps between eigenvalues with those of integrable and of chaotic problems. */
 export function levelSpacings(
   values: ArrayLike<number>,
-  options?: CommonOptions & { degree?: number },
-): LevelSpacings {
+  options?: LevelSpacingsOptions,
+): LevelSpacingsResult {
   const { degree = 3 } = readOptions('levelSpacings', options, {
     ...COMMON_OPTIONS,
     degree: integerFrom(1, 20),
@@ -97,5 +104,6 @@ export function levelSpacings(
     closest,
     meanRatio: sum(ratios) / ratios.length,
     warnings,
+    stats: { degree },
   };
 }

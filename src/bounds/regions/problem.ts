@@ -24,12 +24,16 @@ type Pair = readonly [number, number];
 
 /** A torus is given by its two periods, or by two vectors that span its lattice. */
 export type HostSpace =
-  | { interval: Pair }
-  | { rectangle: readonly [Pair, Pair] }
+  | { interval: readonly [number, number] }
+  | { rectangle: readonly [readonly [number, number], readonly [number, number]] }
   | { sphere: number }
-  | { torus: Pair | readonly [Pair, Pair] };
+  | {
+      torus:
+        readonly [number, number] | readonly [readonly [number, number], readonly [number, number]];
+    };
 
-export interface LaplaceBeltramiProblem {
+export interface LaplaceBeltramiEigProblem {
+  /** The space that holds the region. */
   host: HostSpace;
   /** Whether a point is in the region: a comparison as text, or a function of x, y and z. */
   inside?: string | ((...point: number[]) => boolean);

@@ -13,7 +13,7 @@ import { normalizeColumns, orthogonalize } from '../../linalg/columns.js';
 import { hermitianEigenpairs } from '../../linalg/dense/eigh.js';
 import { denseProduct } from '../../linalg/products.js';
 import { addScaled, nearestPowerOfTwo } from '../../linalg/sums.js';
-import type { Bracket, Guarantee } from '../guarantee.js';
+import type { Bounds, Guarantee } from '../guarantee.js';
 import { type ColumnMap, NEGLIGIBLE, Toeplitz } from './operators.js';
 
 export interface ToeplitzMinResult
@@ -22,7 +22,7 @@ export interface ToeplitzMinResult
   /** Of unit length. */
   vector: Vector;
   /** A shift at which T is positive definite, and the Rayleigh quotient. */
-  bounds: Bracket;
+  bounds: Bounds;
 }
 
 const LANCZOS_STEPS = 24;

@@ -22,8 +22,8 @@ import { denseProduct } from '../../linalg/products.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
 import { combine, scaleColumns, scaleRowsAndColumns } from '../../linalg/sums.js';
 import { fromLocal } from '../../spectral/chebyshev-function.js';
+import type { BoundsResult } from '../guarantee.js';
 import { extremesOf } from './extremes.js';
-import type { BoundsResult } from './trial-bounds.js';
 import {
   SCHRODINGER_FIELDS,
   type SchrodingerProblem,
@@ -32,6 +32,7 @@ import {
   readSymmetric,
 } from './trial-space.js';
 
+/** L₀ + B with B ≥ 0, by the matrices of some trial functions pᵢ. */
 export interface IntermediateProblem {
   /** The first N + 1 eigenvalues of L₀, ascending. The last may be a lower bound of the rest. */
   baseValues: ArrayLike<number>;
@@ -41,6 +42,11 @@ export interface IntermediateProblem {
   gram: MatrixLike;
   /** (Bpᵢ, Bpⱼ) */
   square: MatrixLike;
+}
+
+export interface AronszajnBoundsOptions extends CommonOptions {
+  /** On an interval, the number of sines that serve as trial functions. The default is 20. */
+  basisSize?: number;
 }
 
 function lowerValues(base: number[], coupling: Matrix, gram: Matrix, square: Matrix): number[] {
@@ -109,19 +115,20 @@ function onInterval(problem: unknown, trials: number): BoundsResult {
     assumptions: [`The potential is nowhere below ${floor}, its least value found.`],
     roundingCovered: false,
     warnings: [],
+    stats: { basisSize: trials },
   };
 }
 
 /** Lower bounds by Aronszajn's method. On an interval, Ritz's upper bounds come with them. */
 export function aronszajnBounds(
   problem: IntermediateProblem | SchrodingerProblem,
-  options?: CommonOptions & { trials?: number },
+  options?: AronszajnBoundsOptions,
 ): BoundsResult {
-  const { trials = 20 } = readOptions('aronszajnBounds', options, {
+  const { basisSize = 20 } = readOptions('aronszajnBounds', options, {
     ...COMMON_OPTIONS,
-    trials: integerFrom(1, 500),
+    basisSize: integerFrom(1, 500),
   });
-  if (isRecord(problem) && 'domain' in problem) return onInterval(problem, trials);
+  if (isRecord(problem) && 'domain' in problem) return onInterval(problem, basisSize);
   const given = readFields('problem', problem, {
     baseValues: listOf(finiteNumber, 2),
     coupling: asDense,
@@ -146,5 +153,6 @@ export function aronszajnBounds(
     ],
     roundingCovered: false,
     warnings: [],
+    stats: { basisSize: gram.rows },
   };
 }

@@ -1,10 +1,10 @@
 import { linspace } from '../../core/lists.js';
 import { findRoot } from '../../linalg/roots.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
-import type { Bracket } from '../guarantee.js';
+import type { Bounds } from '../guarantee.js';
 
 /** The least and the greatest value of f, from the ends of its pieces and its turning points. */
-export function extremesOf(f: ChebyshevFunction<'real'>): Bracket {
+export function extremesOf(f: ChebyshevFunction<'real'>): Bounds {
   const slope = f.derivative();
   const values = f.domain.slice(1).flatMap((b, piece) => {
     const a = f.domain[piece];

@@ -15,34 +15,34 @@ export function definitePairs(a: Matrix, b: Matrix) {
 }
 
 /**
- * Points, descending from rho, such that at least j + 1 eigenvalues lie between point j and rho.
+ * Points, descending from separator, such that at least j + 1 eigenvalues lie between point j and separator.
  * It returns nothing if the matrices are not those of a definite problem.
  */
 export function goerischPoints(
   { stiffness, mass, goerisch }: Record<'stiffness' | 'mass' | 'goerisch', Matrix>,
-  rho: number,
+  separator: number,
 ): number[] | undefined {
   const pairs = definitePairs(
-    combine([1, -rho], [stiffness, mass]),
-    combine([1, -2 * rho, rho * rho], [stiffness, mass, goerisch]),
+    combine([1, -separator], [stiffness, mass]),
+    combine([1, -2 * separator, separator * separator], [stiffness, mass, goerisch]),
   );
-  return pairs && negatives(pairs.values).map((mu) => (-rho * mu) / (1 - mu));
+  return pairs && negatives(pairs.values).map((mu) => (-separator * mu) / (1 - mu));
 }
 
 /** As `goerischPoints`, from the products (Lv, Lv) of an operator L. */
 export function lehmannPoints(
   { stiffness, mass, square }: Record<'stiffness' | 'mass' | 'square', Matrix>,
-  rho: number,
+  separator: number,
 ): number[] | undefined {
   const pairs = definitePairs(
-    combine([1, -rho], [stiffness, mass]),
-    combine([1, -2 * rho, rho * rho], [square, stiffness, mass]),
+    combine([1, -separator], [stiffness, mass]),
+    combine([1, -2 * separator, separator * separator], [square, stiffness, mass]),
   );
-  return pairs && negatives(pairs.values).map((mu) => rho + 1 / mu);
+  return pairs && negatives(pairs.values).map((mu) => separator + 1 / mu);
 }
 
 const negatives = (values: Float64Array) => Array.from(values).filter((value) => value < 0);
 
-/** Lower bounds of the first `count` eigenvalues, if no more than `count` lie below rho. */
+/** Lower bounds of the first `count` eigenvalues, if no more than `count` lie below separator. */
 export const lowerBoundsFrom = (points: number[], count: number, floor: number): number[] =>
   range(count).map((j) => points[count - 1 - j] ?? floor);

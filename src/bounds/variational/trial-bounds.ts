@@ -10,20 +10,15 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import type { CommonOptions, Warning } from '../../core/types.js';
+import type { CommonOptions, Evidence, Warning } from '../../core/types.js';
+import { type Vector, toVector } from '../../linalg/arithmetic.js';
 import { DenseCholesky } from '../../linalg/dense/triangular.js';
 import { notPositiveDefinite } from '../../linalg/factorization.js';
 import { denseProduct } from '../../linalg/products.js';
 import { combine, scaleRowsAndColumns } from '../../linalg/sums.js';
-import type { Bracket, Guarantee } from '../guarantee.js';
+import type { Bounds, BoundsResult, Guarantee } from '../guarantee.js';
 import { definitePairs, goerischPoints, lehmannPoints, lowerBoundsFrom } from './pencils.js';
 import { type TrialProblem, type TrialSpace, readTrialSpace } from './trial-space.js';
-
-export interface BoundsResult extends Guarantee {
-  /** `bounds[j]` holds eigenvalue j, counted upwards from 0. */
-  bounds: Bracket[];
-  warnings: Warning[];
-}
 
 const DEPENDENT = 'The trial functions may be dependent: orthogonalize them.';
 const SQUARE = 'the matrix (Lvᵢ, Lvⱼ), or trial functions with continuous slopes';
@@ -50,11 +45,13 @@ function ritzValues({ stiffness, mass }: TrialSpace) {
   };
 }
 
-/** Upper bounds. With an indefinite mass, `negative` bounds λ₋₁, λ₋₂, … from below. */
-export function ritzBounds(
-  problem: TrialProblem,
-  options?: CommonOptions,
-): BoundsResult & { negative: Bracket[] } {
+export interface RitzBoundsResult extends BoundsResult {
+  /** With an indefinite mass, bounds of λ₋₁, λ₋₂, …, counted downwards from 0. */
+  negative: Bounds[];
+}
+
+/** Upper bounds of the lowest eigenvalues, from trial functions. */
+export function ritzBounds(problem: TrialProblem, options?: CommonOptions): RitzBoundsResult {
   readOptions('ritzBounds', options, COMMON_OPTIONS);
   const space = readTrialSpace(problem);
   const { upper, negative, warnings } = ritzValues(space);
@@ -64,113 +61,156 @@ export function ritzBounds(
     assumptions: space.assumptions,
     roundingCovered: false,
     warnings,
+    stats: { basisSize: space.mass.rows },
   };
 }
 
-const invalidRho = (rho: number, cause: string) =>
-  new ResolventError('INVALID_SEPARATOR', `rho = ${rho} cannot serve: ${cause}.`);
+const invalidSeparator = (separator: number, cause: string) =>
+  new ResolventError('INVALID_SEPARATOR', `separator = ${separator} cannot serve: ${cause}.`);
 
-/** Two-sided bounds of the first `below` eigenvalues, given that the next is at least `rho`. */
-export function lehmannBounds(
-  problem: TrialProblem,
-  options: CommonOptions & { rho: number; below: number },
-): BoundsResult {
-  const schema = { ...COMMON_OPTIONS, rho: finiteNumber, below: integerFrom(1, 1e6) };
+export interface LehmannBoundsOptions extends CommonOptions {
+  /** A lower bound of eigenvalue `below + 1`. */
+  separator: number;
+  /** How many eigenvalues may lie below `separator`. */
+  below: number;
+}
+
+/** Two-sided bounds of the first `below` eigenvalues, given that the next is at least `separator`. */
+export function lehmannBounds(problem: TrialProblem, options: LehmannBoundsOptions): BoundsResult {
+  const schema = { ...COMMON_OPTIONS, separator: finiteNumber, below: integerFrom(1, 1e6) };
   const settings = readOptions('lehmannBounds', options, schema);
-  const rho = required(settings.rho, 'The option rho', 'a lower bound of a higher eigenvalue');
+  const separator = required(
+    settings.separator,
+    'The option separator',
+    'a lower bound of a higher eigenvalue',
+  );
   const below = required(
     settings.below,
     'The option below',
-    'how many eigenvalues may lie below rho',
+    'how many eigenvalues may lie below separator',
   );
   const space = readTrialSpace(problem);
   const { goerisch } = space;
   const { upper, warnings } = ritzValues(space);
-  if (upper[below] < rho) throw invalidRho(rho, `more than ${below} Ritz values lie below it`);
-  if (goerisch && rho <= 0) throw invalidRho(rho, 'it must be positive');
+  if (upper[below] < separator)
+    throw invalidSeparator(separator, `more than ${below} Ritz values lie below it`);
+  if (goerisch && separator <= 0) throw invalidSeparator(separator, 'it must be positive');
   const points = goerisch
-    ? goerischPoints({ ...space, goerisch }, rho)
+    ? goerischPoints({ ...space, goerisch }, separator)
     : lehmannPoints(
         { ...space, square: required(space.square, 'problem.square', `goerisch, ${SQUARE}`) },
-        rho,
+        separator,
       );
   if (!points)
     throw notPositiveDefinite(
       "Lehmann's matrix",
-      `rho may be an eigenvalue, or the matrices may not belong together. ${DEPENDENT}`,
+      `separator may be an eigenvalue, or the matrices may not belong together. ${DEPENDENT}`,
     );
   if (points.length < below) {
-    const message = `Only ${points.length} Ritz values lie below rho, not ${below}, so the lower bounds are weak. Add trial functions, or raise rho.`;
+    const message = `Only ${points.length} Ritz values lie below separator, not ${below}, so the lower bounds are weak. Add trial functions, or raise separator.`;
     warnings.push({ code: 'WEAK_BOUNDS', message });
   }
   const bounds = lowerBoundsFrom(points, below, goerisch ? 0 : -Infinity).map(
-    (lower, j): Bracket => [lower, upper[j] ?? Infinity],
+    (lower, j): Bounds => [lower, upper[j] ?? Infinity],
   );
-  if (bounds.some(([lower, high]) => lower - high > 1e-9 * (Math.abs(rho) + Math.abs(high))))
-    throw invalidRho(
-      rho,
+  if (bounds.some(([lower, high]) => lower - high > 1e-9 * (Math.abs(separator) + Math.abs(high))))
+    throw invalidSeparator(
+      separator,
       'a lower bound exceeds its upper bound, so the matrices do not belong together',
     );
   return {
     bounds: bounds.map(([lower, high]) => [Math.min(lower, high), high]),
     assumptions: [
       ...space.assumptions,
-      `At most ${below} ${goerisch ? 'positive ' : ''}eigenvalues, and no other spectrum, lie below ${rho}.`,
+      `At most ${below} ${goerisch ? 'positive ' : ''}eigenvalues, and no other spectrum, lie below ${separator}.`,
     ],
     roundingCovered: false,
     warnings,
+    stats: { basisSize: space.mass.rows },
   };
 }
 
-export interface TempleResult extends Guarantee {
-  /** Holds some point of the spectrum. */
-  bounds: Bracket;
+export interface TempleBoundProblem {
+  /** The Rayleigh quotient of a trial function v. */
+  value: number;
+  /** ‖Lv − value·v‖² / ‖v‖² */
+  variance: number;
+  /** A lower bound of the spectrum above the eigenvalue. With it, the lower bound is Temple's. */
+  separator?: number;
 }
 
-/** From a Rayleigh quotient and its variance. With `rho`, the lower bound is Temple's. */
-export function templeBound(problem: {
-  value: number;
-  variance: number;
-  rho?: number;
-}): TempleResult {
+export interface TempleBoundResult extends Guarantee {
+  /** Holds some point of the spectrum. */
+  bounds: Bounds;
+  stats: { method: 'variance' | 'temple' };
+}
+
+/** Bounds an eigenvalue from a Rayleigh quotient and its variance. */
+export function templeBound(
+  problem: TempleBoundProblem,
+  options?: CommonOptions,
+): TempleBoundResult {
+  readOptions('templeBound', options, COMMON_OPTIONS);
   const given = readFields('problem', problem, {
     value: finiteNumber,
     variance: finiteNumber,
-    rho: finiteNumber,
+    separator: finiteNumber,
   });
   const value = required(given.value, 'problem.value', 'the Rayleigh quotient');
   const variance = required(given.variance, 'problem.variance', '‖Lv − value·v‖² / ‖v‖²');
-  const { rho } = given;
+  const { separator } = given;
   if (variance < 0) throw new ResolventError('INVALID_ARGUMENT', 'problem.variance is negative.');
   const radius = Math.sqrt(variance);
-  if (rho === undefined)
-    return { bounds: [value - radius, value + radius], assumptions: [], roundingCovered: false };
-  if (rho <= value) throw invalidRho(rho, `it must exceed the Rayleigh quotient, ${value}`);
+  if (separator === undefined)
+    return {
+      bounds: [value - radius, value + radius],
+      assumptions: [],
+      roundingCovered: false,
+      warnings: [],
+      stats: { method: 'variance' },
+    };
+  if (separator <= value)
+    throw invalidSeparator(separator, `it must exceed the Rayleigh quotient, ${value}`);
   return {
-    bounds: [value - variance / (rho - value), value + radius < rho ? value + radius : rho],
-    assumptions: [`At most one point of the spectrum lies in [${value - radius}, ${rho}).`],
+    bounds: [
+      value - variance / (separator - value),
+      value + radius < separator ? value + radius : separator,
+    ],
+    assumptions: [`At most one point of the spectrum lies in [${value - radius}, ${separator}).`],
     roundingCovered: false,
+    warnings: [],
+    stats: { method: 'temple' },
   };
 }
 
-export interface VarianceResult extends TempleResult {
+export interface VarianceBoundsOptions extends CommonOptions {
+  /** A guess of the eigenvalue. The default is the lowest Ritz value. */
+  near?: number;
+  /** A lower bound of the spectrum above that eigenvalue, which sharpens the lower bound. */
+  separator?: number;
+}
+
+export interface VarianceBoundsResult
+  extends Guarantee, Evidence<{ iterations: number; basisSize: number }> {
+  /** Holds some point of the spectrum. */
+  bounds: Bounds;
+  /** The Rayleigh quotient of the best trial function v. */
   value: number;
+  /** ‖Lv − value·v‖² / ‖v‖² */
   variance: number;
-  /** Of the best trial function, as one column. */
-  coefficients: Matrix;
-  warnings: Warning[];
-  stats: { iterations: number };
+  /** The weight of each trial function in v. */
+  coefficients: Vector;
 }
 
 /** Minimizes ‖Lv − λv‖ over v and λ from `near`, after Kleindienst and Emrich. */
 export function varianceBounds(
   problem: TrialProblem,
-  options?: CommonOptions & { near?: number; rho?: number },
-): VarianceResult {
-  const schema = { ...COMMON_OPTIONS, near: finiteNumber, rho: finiteNumber };
+  options?: VarianceBoundsOptions,
+): VarianceBoundsResult {
+  const schema = { ...COMMON_OPTIONS, near: finiteNumber, separator: finiteNumber };
   const {
     near,
-    rho,
+    separator,
     tolerance = 1e-13,
     maxIterations = 500,
   } = readOptions('varianceBounds', options, schema);
@@ -197,17 +237,18 @@ export function varianceBounds(
     const isDone = Math.abs(value - shift) <= tolerance * Math.abs(value) || variance >= last;
     [shift, last] = [value, variance];
     if (!isDone && iterations < maxIterations) continue;
-    const temple = templeBound({ value, variance, rho });
+    const temple = templeBound({ value, variance, separator });
     const assumptions = [...space.assumptions, ...temple.assumptions];
     const warnings = dependenceWarnings(mass);
     const result = {
       value,
       variance,
-      coefficients,
+      coefficients: toVector(coefficients),
       ...temple,
+      residuals: [Math.sqrt(variance / (second || 1))],
       assumptions,
       warnings,
-      stats: { iterations },
+      stats: { iterations, basisSize: mass.rows },
     };
     if (isDone) return result;
     throw new ConvergenceError(

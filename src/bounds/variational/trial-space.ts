@@ -25,15 +25,16 @@ import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { chebyshev } from '../../spectral/chebyshev.js';
 
 /** Text in `x`, a function, or a constant. */
-export type RealFunction = string | number | ((x: number) => number);
+export type FunctionOfX = string | number | ((x: number) => number);
 
 /** −u″ + potential·u = λu on an interval, with u = 0 at both ends. */
 export interface SchrodingerProblem {
   domain: readonly (number | string)[];
-  potential?: RealFunction;
+  potential?: FunctionOfX;
   parameters?: Parameters;
 }
 
+/** Trial functions: by their Gram matrices, as vectors for a matrix, or as functions on an interval. */
 export type TrialProblem =
   | {
       /** M(vᵢ, vⱼ) and N(vᵢ, vⱼ), for the problem M(f, u) = λN(f, u). */
@@ -45,7 +46,7 @@ export type TrialProblem =
       goerisch?: MatrixLike;
     }
   | { matrix: MatrixLike; trials: MatrixLike | ArrayLike<number> }
-  | (SchrodingerProblem & { trials: readonly RealFunction[] });
+  | (SchrodingerProblem & { trials: readonly FunctionOfX[] });
 
 export interface TrialSpace {
   stiffness: Matrix;

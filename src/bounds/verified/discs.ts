@@ -2,17 +2,25 @@
 import { dot } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { invalidArgument } from '../../core/errors.js';
-import { range } from '../../core/lists.js';
+import { range, sum } from '../../core/lists.js';
 import type { MatrixLike } from '../../core/matrix-input.js';
 import type { Matrix } from '../../core/matrix.js';
-import { finiteNumber, listOf, readFields, required, satisfying } from '../../core/options.js';
-import type { Warning } from '../../core/types.js';
+import {
+  COMMON_OPTIONS,
+  finiteNumber,
+  listOf,
+  readFields,
+  readOptions,
+  required,
+  satisfying,
+} from '../../core/options.js';
+import type { CommonOptions } from '../../core/types.js';
 import { hermitianEigenpairs } from '../../linalg/dense/eigh.js';
 import { denseProduct } from '../../linalg/products.js';
 import type { Guarantee } from '../guarantee.js';
 import { readSymmetric } from '../variational/trial-space.js';
 
-export interface TruncatedMatrix {
+export interface InfiniteMatrixDiscsProblem {
   /** The leading N × N block. */
   block: MatrixLike;
   /** For each of its columns, a bound on the 2-norm of the entries below the block. */
@@ -24,10 +32,10 @@ export interface TruncatedMatrix {
   tailTo?: number;
 }
 
-export interface DiscsResult extends Guarantee {
+export interface InfiniteMatrixDiscsResult extends Guarantee {
   /** Ascending. An isolated disc holds exactly one eigenvalue. */
   discs: { center: number; radius: number; isolated: boolean }[];
-  warnings: Warning[];
+  stats: { order: number };
 }
 
 export const nonnegative = satisfying<number>(
@@ -38,7 +46,11 @@ export const nonnegative = satisfying<number>(
 const moduli = (a: Matrix, j: number) => a.column(j).map(complex.abs);
 
 /** Encloses the eigenvalues of an infinite matrix that lie apart from those of its tail. */
-export function infiniteMatrixDiscs(problem: TruncatedMatrix): DiscsResult {
+export function infiniteMatrixDiscs(
+  problem: InfiniteMatrixDiscsProblem,
+  options?: CommonOptions,
+): InfiniteMatrixDiscsResult {
+  readOptions('infiniteMatrixDiscs', options, COMMON_OPTIONS);
   const {
     tailFrom = -Infinity,
     tailTo = Infinity,
@@ -66,8 +78,8 @@ export function infiniteMatrixDiscs(problem: TruncatedMatrix): DiscsResult {
   const all = range(block.rows);
   const leaks = all.map((j) => dot(moduli(vectors, j), tails));
   const links = all.map((j) => moduli(rotated, j).with(j, 0));
-  const radii = all.map((j) => links[j].reduce((a, b) => a + b, leaks[j]));
-  const tailRadius = leaks.reduce((a, b) => a + b, coupling);
+  const radii = all.map((j) => leaks[j] + sum(links[j]));
+  const tailRadius = coupling + sum(leaks);
   const discs = all.map((i) => {
     const center = values[i];
     const room = Math.max(tailFrom - center, center - tailTo) - tailRadius;
@@ -91,5 +103,6 @@ export function infiniteMatrixDiscs(problem: TruncatedMatrix): DiscsResult {
     ],
     roundingCovered: false,
     warnings: discs.some(({ isolated }) => isolated) ? [] : [{ code: 'WEAK_BOUNDS', message }],
+    stats: { order: block.rows },
   };
 }

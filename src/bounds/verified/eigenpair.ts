@@ -3,7 +3,7 @@ import * as complex from '../../core/complex.js';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { orderBy, range } from '../../core/lists.js';
 import { type MatrixLike, asSquare } from '../../core/matrix-input.js';
-import type { Matrix } from '../../core/matrix.js';
+import { Matrix } from '../../core/matrix.js';
 import {
   COMMON_OPTIONS,
   complexNumber,
@@ -12,29 +12,34 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import type { CommonOptions, Complex, Scalar, Warning } from '../../core/types.js';
+import type { CommonOptions, Complex, Evidence, Scalar } from '../../core/types.js';
+import { type Vector, toVector } from '../../linalg/arithmetic.js';
+import { backwardErrors } from '../../linalg/columns.js';
 import { eig } from '../../linalg/dense/eig.js';
-import type { Bracket, Guarantee } from '../guarantee.js';
+import { denseProduct } from '../../linalg/products.js';
+import type { Bounds, Guarantee } from '../guarantee.js';
 import { type Proof, type System, type Term, contract, inflate } from './interval-newton.js';
+import { midpoint } from './interval.js';
 
-export interface VerifyOptions extends CommonOptions {
+export interface VerifyEigenpairOptions extends CommonOptions {
   /** Starts from the computed eigenvalue nearest this. */
   near?: Scalar;
   /** Or searches this box: an interval for each entry of a real unit vector, then one for λ. */
   box?: readonly (readonly [number, number])[];
 }
 
-export interface VerifiedEigenpair extends Guarantee {
-  verified: boolean;
+/** Only a verified result has a pair and its bounds, which hold exactly one eigenpair, a simple one. */
+export interface VerifyEigenpairResult extends Guarantee, Evidence<{ iterations: number }> {
   /** `'none'` proves that the given box holds no eigenpair. */
-  verdict: Proof['verdict'];
-  /** If verified, these hold exactly one eigenpair, which is simple. They are the real parts. */
-  value?: Bracket;
-  vector?: Bracket[];
-  /** The imaginary parts, unless the pair is proved real. */
-  imaginary?: { value: Bracket; vector: Bracket[] };
-  warnings: Warning[];
-  stats: { steps: number };
+  verdict: 'verified' | 'undecided' | 'none';
+  /** The pair in the middle of the bounds. The vector has unit length. */
+  value?: Complex;
+  vector?: Vector;
+  /** Hold the real parts of the eigenvalue and of each entry of the eigenvector. */
+  bounds?: Bounds;
+  vectorBounds?: Bounds[];
+  /** The same for the imaginary parts, unless the pair is proved real. */
+  imaginary?: { bounds: Bounds; vectorBounds: Bounds[] };
 }
 
 const MAX_UNKNOWNS = 602;
@@ -93,8 +98,30 @@ function proveNear(a: Matrix, near: Complex, maxSteps: number): Proof {
   );
 }
 
+function pairWithin(a: Matrix, { box }: Proof) {
+  const n = a.rows;
+  const partFrom = (offset: number) => {
+    const sides = box.slice(offset, offset + n + 1).map(([low, high]): Bounds => [low, high]);
+    return { bounds: sides[n], vectorBounds: sides.slice(0, n) };
+  };
+  const isReal = box.length === n + 1;
+  const middle = (i: number) => complex.of(midpoint(box[i]), isReal ? 0 : midpoint(box[n + 1 + i]));
+  const value = middle(n);
+  const z = Matrix.fromVector(range(n).map((i) => (isReal ? middle(i).re : middle(i))));
+  return {
+    value,
+    vector: toVector(z),
+    ...partFrom(0),
+    ...(!isReal && { imaginary: partFrom(n + 1) }),
+    residuals: backwardErrors([value], z, denseProduct(a, z), z, a.norm1(), 1),
+  };
+}
+
 /** Proves, with all rounding covered, that a small box holds exactly one eigenpair of A. */
-export function verifyEigenpair(A: MatrixLike, options: VerifyOptions): VerifiedEigenpair {
+export function verifyEigenpair(
+  A: MatrixLike,
+  options: VerifyEigenpairOptions,
+): VerifyEigenpairResult {
   const schema = { ...COMMON_OPTIONS, near: complexNumber, box: listOf(interval) };
   const { near, box, maxIterations = 8 } = readOptions('verifyEigenpair', options, schema);
   const input = asSquare(A, 'A');
@@ -103,30 +130,23 @@ export function verifyEigenpair(A: MatrixLike, options: VerifyOptions): Verified
   if (n === 0) throw invalidArgument('A', 'of order 1 or more', A);
   if (box && (near || box.length !== n + 1 || input.field !== 'real'))
     throw invalidArgument('box', `${n + 1} intervals, for a real matrix and without near`, box);
+  const a = input.toDense();
   const proof = box
-    ? contract(eigenSystem(input.toDense()), box, maxIterations)
+    ? contract(eigenSystem(a), box, maxIterations)
     : proveNear(
-        input.toDense(),
+        a,
         required(near, 'The option near', 'an approximate eigenvalue, or box'),
         maxIterations,
       );
   const { verdict } = proof;
   const message =
     'Nothing is proved. The eigenvalue may be multiple or ill-conditioned, or the box too wide.';
-  const partFrom = (offset: number) => {
-    const sides = proof.box
-      .slice(offset, offset + n + 1)
-      .map(([low, high]): Bracket => [low, high]);
-    return { value: sides[n], vector: sides.slice(0, n) };
-  };
   return {
-    verified: verdict === 'verified',
     verdict,
-    ...(verdict === 'verified' && partFrom(0)),
-    ...(verdict === 'verified' && proof.box.length > n + 1 && { imaginary: partFrom(n + 1) }),
+    ...(verdict === 'verified' ? pairWithin(a, proof) : { residuals: [] }),
     assumptions: [],
     roundingCovered: true,
-    warnings: verdict === 'not verified' ? [{ code: 'UNVERIFIED', message }] : [],
-    stats: { steps: proof.steps },
+    warnings: verdict === 'undecided' ? [{ code: 'UNVERIFIED', message }] : [],
+    stats: { iterations: proof.steps },
   };
 }

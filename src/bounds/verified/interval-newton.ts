@@ -51,7 +51,7 @@ function newtonImage(system: System, box: Interval[]): Interval[] | undefined {
 }
 
 export interface Proof {
-  verdict: 'verified' | 'not verified' | 'none';
+  verdict: 'verified' | 'undecided' | 'none';
   box: Interval[];
   steps: number;
 }
@@ -62,7 +62,7 @@ const widthOf = ([low, high]: Interval) => high - low;
 
 /** Shrinks a box while keeping all its zeros, and notes whether there is exactly one, or none. */
 export function contract(system: System, start: Interval[], maxSteps: number): Proof {
-  const proof: Proof = { verdict: 'not verified', box: start, steps: 0 };
+  const proof: Proof = { verdict: 'undecided', box: start, steps: 0 };
   for (let isShrinking = true; isShrinking && proof.steps < maxSteps; proof.steps++) {
     const { box } = proof;
     const image = newtonImage(system, box);
@@ -83,12 +83,12 @@ export function inflate(system: System, guess: number[], maxSteps: number): Proo
   let box = guess.map(exactly);
   for (let steps = 1; steps <= maxSteps; steps++) {
     const image = newtonImage(system, box);
-    if (!image) return { verdict: 'not verified', box, steps };
+    if (!image) return { verdict: 'undecided', box, steps };
     if (isInside(image, box)) return { verdict: 'verified', box: image, steps };
     box = image.map((side) => {
       const margin = widthOf(side) + 1e-280;
       return [side[0] - margin, side[1] + margin];
     });
   }
-  return { verdict: 'not verified', box, steps: maxSteps };
+  return { verdict: 'undecided', box, steps: maxSteps };
 }

@@ -1,8 +1,8 @@
 // Interval arithmetic. JavaScript rounds to nearest, so each result is widened by at least one unit
 // in the last place. Overflow gives NaN or an infinite end, with which no inclusion test passes.
-import type { Bracket } from '../guarantee.js';
+import type { Bounds } from '../guarantee.js';
 
-export type Interval = Readonly<Bracket>;
+export type Interval = Readonly<Bounds>;
 
 /** Far above the error of an underflow, and far enough above the subnormal numbers, which are slow. */
 const FLOOR = 1e-290;

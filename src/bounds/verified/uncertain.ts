@@ -3,24 +3,42 @@ import { dot } from '../../core/arrays.js';
 import { invalidArgument } from '../../core/errors.js';
 import { type MatrixLike, requireRows } from '../../core/matrix-input.js';
 import { Matrix } from '../../core/matrix.js';
-import { anything, finiteNumber, listOf, readFields, required } from '../../core/options.js';
+import {
+  COMMON_OPTIONS,
+  anything,
+  finiteNumber,
+  listOf,
+  readFields,
+  readOptions,
+  required,
+} from '../../core/options.js';
+import type { CommonOptions, Evidence } from '../../core/types.js';
+import { backwardErrors } from '../../linalg/columns.js';
 import { hermitianEigenvalues } from '../../linalg/dense/eigh.js';
 import { notPositiveDefinite } from '../../linalg/factorization.js';
+import { denseProduct } from '../../linalg/products.js';
 import { cholesky } from '../../linalg/solve.js';
 import { combine } from '../../linalg/sums.js';
-import type { Bracket, Guarantee } from '../guarantee.js';
+import type { Bounds, Guarantee } from '../guarantee.js';
 import { definitePairs } from '../variational/pencils.js';
-import type { BoundsResult } from '../variational/trial-bounds.js';
 import { readSymmetric } from '../variational/trial-space.js';
 import { nonnegative } from './discs.js';
 
-export interface UncertainPencil {
+export interface UncertainEigProblem {
+  /** The midpoint of the stiffness matrix. */
   K: MatrixLike;
-  /** The identity by default. */
+  /** The midpoint of the mass matrix, the identity by default. */
   M?: MatrixLike;
   /** How far each entry may be off: one number for all, or a matrix. */
   radiusK?: number | MatrixLike;
   radiusM?: number | MatrixLike;
+}
+
+export interface UncertainEigResult extends Guarantee, Evidence<{ order: number }> {
+  /** The eigenvalues for the midpoints, ascending. */
+  values: Float64Array;
+  /** `bounds[j]` holds eigenvalue j for all the data. */
+  bounds: Bounds[];
 }
 
 function spectralRadius(radii: unknown, name: string, order: number): number {
@@ -33,7 +51,11 @@ function spectralRadius(radii: unknown, name: string, order: number): number {
 }
 
 /** Brackets each eigenvalue of Kx = λMx, over all symmetric matrices within the radii. */
-export function uncertainEig(problem: UncertainPencil): BoundsResult & { values: Float64Array } {
+export function uncertainEig(
+  problem: UncertainEigProblem,
+  options?: CommonOptions,
+): UncertainEigResult {
+  readOptions('uncertainEig', options, COMMON_OPTIONS);
   const given = readFields('problem', problem, {
     K: readSymmetric,
     M: readSymmetric,
@@ -47,18 +69,22 @@ export function uncertainEig(problem: UncertainPencil): BoundsResult & { values:
   const [rK, rM] = (['radiusK', 'radiusM'] as const).map((name) =>
     spectralRadius(given[name] ?? 0, name, K.rows),
   );
-  const valuesAt = (shiftK: number, shiftM: number) => {
+  const pairsAt = (shiftK: number, shiftM: number) => {
     const pairs = definitePairs(
       combine([1, shiftK], [K, identity]),
       combine([1, shiftM], [M, identity]),
     );
     if (!pairs)
       throw notPositiveDefinite('M, less its uncertainty,', 'The eigenvalues have no bound.');
-    return pairs.values;
+    return pairs;
   };
   // A heavier mass lowers a positive eigenvalue and raises a negative one, so both are tried.
-  const [lows, highs] = [-rK, rK].map((shift) => [valuesAt(shift, rM), valuesAt(shift, -rM)]);
-  const values = valuesAt(0, 0);
+  const [lows, highs] = [-rK, rK].map((shift) => [
+    pairsAt(shift, rM).values,
+    pairsAt(shift, -rM).values,
+  ]);
+  const { values, vectors } = pairsAt(0, 0);
+  const [stiff, heavy] = [K, M].map((matrix) => denseProduct(matrix, vectors));
   return {
     values,
     bounds: Array.from(values, (_, j) => [
@@ -67,17 +93,32 @@ export function uncertainEig(problem: UncertainPencil): BoundsResult & { values:
     ]),
     assumptions: ['The true matrices are symmetric, and within the radii.'],
     roundingCovered: false,
+    residuals: backwardErrors(values, vectors, stiff, heavy, K.norm1(), M.norm1()),
     warnings: [],
+    stats: { order: K.rows },
   };
 }
 
-/** The range of a quantity over the ellipsoid ζᵀ·shape·ζ ≤ radius², to first order. */
-export function ellipsoidBounds(problem: {
+/** A quantity whose data ζ lie in the ellipsoid ζᵀ·shape·ζ ≤ radius². */
+export interface EllipsoidBoundsProblem {
+  /** The quantity and its gradient at ζ = 0. */
   nominal: number;
   gradient: ArrayLike<number>;
   shape: MatrixLike;
   radius: number;
-}): Guarantee & { bounds: Bracket } {
+}
+
+export interface EllipsoidBoundsResult extends Guarantee {
+  bounds: Bounds;
+  stats: { unknowns: number };
+}
+
+/** The range of a quantity over an ellipsoid of data, to first order. */
+export function ellipsoidBounds(
+  problem: EllipsoidBoundsProblem,
+  options?: CommonOptions,
+): EllipsoidBoundsResult {
+  readOptions('ellipsoidBounds', options, COMMON_OPTIONS);
   const given = readFields('problem', problem, {
     nominal: finiteNumber,
     gradient: listOf(finiteNumber, 1),
@@ -97,5 +138,7 @@ export function ellipsoidBounds(problem: {
     bounds: [nominal - reach, nominal + reach],
     assumptions: ['The quantity is linear over the ellipsoid.'],
     roundingCovered: false,
+    warnings: [],
+    stats: { unknowns: gradient.rows },
   };
 }

@@ -2,7 +2,7 @@
 import { norm2 } from '../../core/arrays.js';
 import { ConvergenceError } from '../../core/errors.js';
 import { COMMON_OPTIONS, readOptions, required } from '../../core/options.js';
-import type { Warning } from '../../core/types.js';
+import type { Evidence } from '../../core/types.js';
 import { newtonSteps } from '../../linalg/newton.js';
 import { awaitedGmres } from '../awaited-gmres.js';
 import { stateVector } from '../problem.js';
@@ -11,18 +11,21 @@ import { asColumn } from '../subspace.js';
 import { SemiImplicit, type SemiImplicitStepper } from './stepper.js';
 
 export interface StokesNewtonOptions extends SimulatorOptions {
+  /** A guess of the steady state. */
   start: ArrayLike<number>;
   /** The relative residual of each linear solve. The default is 1e-6. */
   innerTolerance?: number;
 }
 
-export interface StokesNewtonResult {
+/** `applications` counts products with the Jacobian, and `calls` the implicit solves. */
+export interface StokesNewtonResult extends Evidence<{
+  iterations: number;
+  applications: number;
+  calls: number;
+}> {
   state: Float64Array;
   /** ‖B(state) − state‖₂ */
   residual: number;
-  warnings: Warning[];
-  /** `applications` has the number of products in each Newton step, and `calls` counts solves. */
-  stats: { iterations: number; applications: number[]; calls: number };
 }
 
 const OPTIONS = {
@@ -46,17 +49,16 @@ export async function stokesNewton(
       // The iteration runs in units of the start, so that its tests are relative.
       const unit = norm2(start) || norm2(await stepper.change(start)) || 1;
       const inUnits = (v: Float64Array, factor: number) => v.map((entry) => entry * factor);
-      const applications: number[] = [];
-      let innerResidual = 0;
+      let [applications, innerResidual] = [0, 0];
       const solve = async (x: Float64Array, residual: Float64Array) => {
-        const [u, index] = [inUnits(x, unit), applications.push(0) - 1];
+        const u = inUnits(x, unit);
         const settings = {
           tolerance: innerTolerance,
           maxIterations: 2000,
           basisSize: x.length > 2e5 ? 40 : 100,
         };
         const outcome = await awaitedGmres(asColumn(residual), settings, async (v) => {
-          applications[index]++;
+          applications++;
           return asColumn(await stepper.preconditioned(u, v.data));
         });
         innerResidual = outcome.residual;
@@ -83,6 +85,7 @@ export async function stokesNewton(
       const result = {
         state: inUnits(x, unit),
         residual: residualNorm * unit,
+        residuals: [residualNorm / Math.max(1, norm2(x))],
         warnings: [],
         stats,
       };

@@ -22,11 +22,14 @@ import { type AsyncOperator, Subspace, columnsOf } from '../subspace.js';
 export interface InverseArnoldiOptions extends SimulatorOptions {
   /** The steady state. */
   state: ArrayLike<number>;
+  /** How many eigenvalues. The default is 4. */
   k?: number;
+  /** The shift that they are nearest. */
   sigma?: Scalar;
 }
 
-export interface InverseArnoldiResult extends Evidence<{ calls: number; inversions: number }> {
+/** `solves` counts the shifted systems, and `calls` the implicit solves within them. */
+export interface InverseArnoldiResult extends Evidence<{ calls: number; solves: number }> {
   /** Nearest `sigma` first. */
   values: Complex[];
   vectors: Matrix<'complex'>;
@@ -100,11 +103,11 @@ async function searchNear(
     maxIterations: 3000,
     basisSize: size > 2e5 ? 40 : 150,
   };
-  let inversions = 0;
+  let solves = 0;
   const invert: AsyncOperator = async (b) => {
     const rhs = await byParts(operator.precondition, b);
     const { x, residual } = await awaitedGmres(rhs, inner, shifted(operator, shift));
-    onProgress?.({ stage: 'inverse Arnoldi', done: ++inversions });
+    onProgress?.({ stage: 'inverse Arnoldi', done: ++solves });
     if (residual <= 100 * inner.tolerance) return confine(x);
     const message = `The solve with the shift ${complex.format(shift)} stalls at a residual of ${residual.toExponential(1)}. Move sigma, or try another dt.`;
     throw new ConvergenceError(message, { values: [] });
@@ -121,7 +124,7 @@ async function searchNear(
   const vectors = denseProduct(denseProduct(space.basis, Q), system.right).over('complex');
   const moduli = system.values.map(complex.abs);
   const isLopsided = largest(moduli) > 1e5 * Math.min(...moduli);
-  return { values, vectors, converged, inversions, isLopsided };
+  return { values, vectors, converged, solves, isLopsided };
 }
 
 /** The size of A on a smooth vector, which is that of its small eigenvalues. */
@@ -155,7 +158,7 @@ export async function nearestValues(
   const residuals = await Promise.all(
     columnsOf(vectors).map((v, j) => residualOf(operator, values[j], v)),
   );
-  const stats = { calls: operator.calls(), inversions: found.inversions };
+  const stats = { calls: operator.calls(), solves: found.solves };
   const result = {
     values,
     vectors,
@@ -164,6 +167,6 @@ export async function nearestValues(
     stats,
   };
   if (found.converged) return result;
-  const message = `The eigenvalues near ${complex.format(sigma)} did not converge in ${found.inversions} inversions. Move sigma nearer to them, or raise maxIterations.`;
+  const message = `The eigenvalues near ${complex.format(sigma)} did not converge in ${found.solves} solves. Move sigma nearer to them, or raise maxIterations.`;
   throw new ConvergenceError(message, result);
 }

@@ -13,29 +13,34 @@ import { mix } from '../differences.js';
 import { type StateFunction, recordOf } from '../problem.js';
 import { Session, type SimulatorOptions, calling } from '../simulator/session.js';
 
-type Output = ReturnType<StateFunction>;
-type Linearized = (
+/** The derivative of a function of the state, applied to `v`. */
+export type LinearizedFunction = (
   state: Float64Array,
   v: Float64Array,
   parameters: Record<string, number>,
-) => Output;
+) => ArrayLike<number> | Promise<ArrayLike<number>>;
 
 /** Give `explicit` and `implicit`, or `step`. */
 export interface SemiImplicitStepper {
+  /** The length of the step. */
   dt: number;
   parameters?: Record<string, number>;
   /** W(state) */
   explicit?: StateFunction;
   /** (I − dt·L)⁻¹·b, with homogeneous boundary data. */
-  implicit?: (b: Float64Array, dt: number, parameters: Record<string, number>) => Output;
+  implicit?: (
+    b: Float64Array,
+    dt: number,
+    parameters: Record<string, number>,
+  ) => ArrayLike<number> | Promise<ArrayLike<number>>;
   /** Exactly one step B(state) of length `dt`. */
   step?: StateFunction;
   /** DW(state)·v. Central differences stand in for it. */
-  derivative?: Linearized;
+  derivative?: LinearizedFunction;
   /** L·v, for `hamiltonianEig`. */
   linear?: StateFunction;
   /** DW on an imaginary perturbation of a real state, for `hamiltonianEig`. */
-  imaginaryDerivative?: Linearized;
+  imaginaryDerivative?: LinearizedFunction;
 }
 
 type UserFunction = (...args: unknown[]) => unknown;

@@ -7,9 +7,11 @@ import type { CommonOptions } from '../../core/types.js';
 import { SimulatorError } from './error.js';
 import type { Call } from './program.js';
 
+/** The options of every solver that calls a user's simulator. */
 export interface SimulatorOptions extends CommonOptions {
   /** The most calls that run at once. The default is 1. */
   concurrency?: number;
+  /** Cancels the run. */
   signal?: AbortSignal;
 }
 

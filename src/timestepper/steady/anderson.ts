@@ -12,7 +12,7 @@ const PATIENCE = 12;
 
 export async function accelerate(search: Search): Promise<void> {
   const { model } = search;
-  const depth = Math.min(10, model.maxBasis, search.current.x.length);
+  const depth = Math.min(10, model.maxBasisSize, search.current.x.length);
   // Changes of the plain step, of unit length, and the changes of its end point that go with them.
   const history: { change: Matrix; shift: Matrix }[] = [];
   let plain = model.solve(search.current.residual);

@@ -6,7 +6,8 @@ import { projectRecursively } from './projection.js';
 import type { Search } from './search.js';
 
 const METHODS = { rpm: projectRecursively, anderson: accelerate, 'newton-gmres': newtonGmres };
-export type SteadyStateMethod = keyof typeof METHODS;
+/** Recursive Projection, Anderson acceleration, or inexact Newton. */
+export type SteadyStateMethod = 'rpm' | 'anderson' | 'newton-gmres';
 export const steadyStateMethod = oneOf<SteadyStateMethod>('rpm', 'anderson', 'newton-gmres');
 
 /** Whether the residual is small enough, or has stopped falling within reach of the noise. */

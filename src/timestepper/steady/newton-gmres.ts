@@ -15,7 +15,11 @@ export async function newtonGmres(search: Search): Promise<void> {
       asColumn(await search.linearResidual(model.solve(v.data), apply));
     const needed = (0.3 * equation.tolerance(current)) / current.norm;
     const tolerance = Math.min(0.1, Math.max(forcing, needed, 100 * error));
-    const settings = { tolerance, basisSize: model.maxBasis, maxIterations: 3 * model.maxBasis };
+    const settings = {
+      tolerance,
+      basisSize: model.maxBasisSize,
+      maxIterations: 3 * model.maxBasisSize,
+    };
     const { x } = await awaitedGmres(asColumn(current.residual.map((r) => -r)), settings, operator);
     const next = await search.descend(model.solve(x.data));
     if (!next) return;

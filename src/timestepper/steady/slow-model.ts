@@ -23,13 +23,13 @@ function solveSmall(a: Matrix, b: Matrix): Matrix {
 
 export class SlowModel {
   readonly space: Subspace;
-  readonly maxBasis: number;
+  readonly maxBasisSize: number;
   border: Border | undefined;
   largestBasis = 0;
 
-  constructor(space: Subspace, maxBasis = space.size > 2e5 ? 30 : 100, border?: Border) {
+  constructor(space: Subspace, maxBasisSize = space.size > 2e5 ? 30 : 100, border?: Border) {
     this.space = space;
-    this.maxBasis = Math.max(maxBasis, space.dimension);
+    this.maxBasisSize = Math.max(maxBasisSize, space.dimension);
     this.border = border;
   }
 
@@ -75,7 +75,7 @@ export class SlowModel {
     const { space } = this;
     for (;;) {
       const step = this.solve(r, offset);
-      if (space.dimension >= Math.min(this.maxBasis, space.size)) {
+      if (space.dimension >= Math.min(this.maxBasisSize, space.size)) {
         return { step, met: space.dimension === space.size };
       }
       const [length] = await space.extend([asColumn(step.subarray(0, space.size))], apply);
@@ -88,7 +88,7 @@ export class SlowModel {
 
   /** Drops the modes that time stepping damps, but keeps `least`, and leaves room to grow. */
   shrink(least = 0): void {
-    const room = Math.ceil(this.maxBasis / 2);
+    const room = Math.ceil(this.maxBasisSize / 2);
     this.space.shrink((moduli) => {
       const above = (level: number) => moduli.filter((modulus) => modulus > level).length;
       return Math.max(least, above(1), Math.min(room, above(SLOW)));
