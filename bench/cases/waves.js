@@ -48,7 +48,7 @@ export default [
     target: '20',
     repeats: 5,
     run() {
-      const E = evansFunction(fifthOrderKdv(4), { length: 40, tolerance: 1e-10 });
+      const E = evansFunction(fifthOrderKdv(4), { window: [-40, 40], tolerance: 1e-10 });
       return range(200).map((j) => E(complex.of(0.1, j / 100)));
     },
     peer: peer('SciPy solve_ivp', 'evans'),

@@ -33,12 +33,12 @@ export interface DispersionCurve {
   values: Complex[];
 }
 
-export interface EssentialSpectrum {
+export interface EssentialSpectrumResult {
   curves: DispersionCurve[];
   /** The greatest real part over all wavenumbers, not just those of the curves. */
   maxGrowth: number;
   warnings: Warning[];
-  stats: { wavenumbers: number };
+  stats: { evaluations: number };
 }
 
 export interface Background {
@@ -150,7 +150,7 @@ function curvesOf(background: Background, wavenumbers: number[]): DispersionCurv
 export function essentialSpectrum(
   problem: OperatorProblem,
   options?: EssentialSpectrumOptions,
-): EssentialSpectrum {
+): EssentialSpectrumResult {
   const parsed = readOptions('essentialSpectrum', options, {
     ...COMMON_OPTIONS,
     wavenumbers: listOf(finiteNumber, 1),
@@ -163,6 +163,6 @@ export function essentialSpectrum(
     curves: backgrounds.flatMap((background) => curvesOf(background, wavenumbers)),
     maxGrowth: largest(backgrounds.map(backgroundGrowth), -Infinity),
     warnings: [],
-    stats: { wavenumbers: wavenumbers.length },
+    stats: { evaluations: wavenumbers.length },
   };
 }

@@ -18,6 +18,7 @@ import { pieceAt } from '../spectral/chebyshev-function.js';
 export interface ProfileSamples {
   /** Ascending. With `period`, evenly spaced from 0 by default. */
   x?: ArrayLike<number>;
+  /** The profile at each point: at least four real or complex numbers. */
   values: ArrayLike<Scalar>;
   /** Without it the profile is on the line, and keeps its end values beyond the samples. */
   period?: number;
@@ -25,6 +26,7 @@ export interface ProfileSamples {
 
 export interface SampledProfile {
   (x: number): Scalar;
+  /** The derivative of the interpolant. */
   derivative(): SampledProfile;
 }
 

@@ -54,8 +54,8 @@ test('coupled wells have their closed form, and a double zero', () => {
 });
 
 test('values for KdV and fifth-order KdV', () => {
-  assertClose(evansFunction(kdv, { length: 15 })(1), 7.7978864e-4, 1e-11);
-  const E = evansFunction(fifthOrderKdv(4), { length: 20 });
+  assertClose(evansFunction(kdv, { window: [-15, 15] })(1), 7.7978864e-4, 1e-11);
+  const E = evansFunction(fifthOrderKdv(4), { window: [-20, 20] });
   assertAllClose(
     [0.1, 1, c(0.1, 0.2)].map(E),
     [0.159776445, 0.56901837, c(0.269280582, 0.212290765)],
@@ -83,9 +83,9 @@ test('counts in the right half-plane', () => {
 
 test('continuation to the origin gives the threshold of instability', () => {
   const curvature = (p) =>
-    taylor(evansFunction(fifthOrderKdv(p), { continuation: true }), 0, 0.002, 2).re;
+    taylor(evansFunction(fifthOrderKdv(p), { analyticContinuation: true }), 0, 0.002, 2).re;
   assert.ok(curvature(4.79103) > 0 && curvature(4.79105) < 0);
-  const { values } = evans(kdv, { region: { center: 0, radius: 0.5 }, continuation: true });
+  const { values } = evans(kdv, { region: { center: 0, radius: 0.5 }, analyticContinuation: true });
   assertAllClose(values, [0, 0], 1e-9);
 });
 
@@ -93,7 +93,7 @@ test('a resonance on the second sheet', () => {
   const problem = onLine("lambda^2*u = u'' - 0.1*sech(x)^2*u");
   const options = {
     region: { center: c(-0.11, 0.01), radius: 0.05 },
-    continuation: true,
+    analyticContinuation: true,
     reference: c(1, 1),
   };
   assertAllClose(evans(problem, options).values, [(Math.sqrt(0.6) - 1) / 2], 1e-8);
@@ -192,7 +192,7 @@ test('what cannot be done is refused with its reason', () => {
     { center: c(-1, 0.1), radius: 0.3 },
     'ESSENTIAL_SPECTRUM',
   );
-  refused(wells, { center: 0.1, radius: 0.5 }, 'BRANCH_POINT', { continuation: true });
+  refused(wells, { center: 0.1, radius: 0.5 }, 'BRANCH_POINT', { analyticContinuation: true });
   refused(wells, { re: [4, 5], im: [-1, 1.3] }, 'ON_BOUNDARY');
   refused(onLine("u'' + cos(x)*u = lambda*u"), halfPlane, 'NO_LIMIT');
   refused(onLine("u'' + u/(1 + x^2) = lambda*u"), halfPlane, 'SLOW_DECAY');
@@ -202,6 +202,6 @@ test('what cannot be done is refused with its reason', () => {
   assertFails(() => evansFunction(kdv)(c(0, 1)), 'ESSENTIAL_SPECTRUM');
   assertFails(() => evansFunction(nagumo)(-0.5), 'ESSENTIAL_SPECTRUM');
   assertFails(() => evansFunction(onLine(`u${"'".repeat(20)} + u = -lambda*u`))(1), 'TOO_LARGE');
-  const short = evans(wells, { region: { center: 4, radius: 1 }, length: 2 });
+  const short = evans(wells, { region: { center: 4, radius: 1 }, window: [-2, 2] });
   assert.deepEqual(warningCodes(short), ['SHORT_DOMAIN', 'INACCURATE']);
 });

@@ -45,11 +45,11 @@ test('a double root that is not pinched is passed over', () => {
 });
 
 test('the eigenvalues and the branch point of the Allen–Cahn front', () => {
-  const { eigenfunction } = assertNearest(ALLEN_CAHN, 0.5, 'eigenvalue', 0);
-  assertClose(complex.div(eigenfunction(1), eigenfunction(0)), Math.cosh(Math.SQRT1_2) ** -2, 1e-9);
+  const [mode] = assertNearest(ALLEN_CAHN, 0.5, 'eigenvalue', 0).functions;
+  assertClose(complex.div(mode(1), mode(0)), Math.cosh(Math.SQRT1_2) ** -2, 1e-9);
   assertNearest(ALLEN_CAHN, 100, 'eigenvalue', 0);
   assertNearest(ALLEN_CAHN, -1.4, 'eigenvalue', -1.5);
-  assertNearest(ALLEN_CAHN, -1.9, 'branch-point', -2);
+  assert.deepEqual(assertNearest(ALLEN_CAHN, -1.9, 'branch-point', -2).functions, []);
 });
 
 test('a resonance behind a point where the exponents cross', () => {

@@ -7,7 +7,7 @@ import {
   type Parsed,
   complexNumber,
   flag,
-  positiveNumber,
+  interval,
   readOptions,
   required,
 } from '../../core/options.js';
@@ -24,15 +24,15 @@ import { type FirstOrderSystem, firstOrderSystem } from '../first-order.js';
 import { degreeOf, dispersion, powerTerms } from '../symbol.js';
 import { requireAnalytic } from './analyticity.js';
 import { type Frames, Sheet } from './sheet.js';
-import { type EvansValue, Shooter, intervalFor } from './shooting.js';
+import { type EvansValue, Shooter, windowFor } from './shooting.js';
 import { continues, essentialSpectrumError } from './splitting.js';
 import { type Sampled, type Zero, ZeroFinder } from '../../linalg/zeros.js';
 
 export interface EvansFunctionOptions extends CommonOptions {
-  /** Integrates over [−length, length]. By default the decay of the coefficients decides. */
-  length?: number;
+  /** The part of the line that is integrated over. By default the decay of the coefficients decides. */
+  window?: readonly [number, number];
   /** Continues the function analytically across the essential spectrum, from `reference`. */
-  continuation?: boolean;
+  analyticContinuation?: boolean;
   /** A point outside the essential spectrum. By default it is real, and to the right of it. */
   reference?: Scalar;
 }
@@ -41,11 +41,13 @@ export interface EvansFunction {
   (lambda: Scalar): Complex;
   /** The order of the first-order system. */
   readonly order: number;
-  readonly interval: readonly [number, number];
+  /** The part of the line that is integrated over. */
+  readonly window: readonly [number, number];
   readonly warnings: Warning[];
 }
 
 export interface EvansOptions extends EvansFunctionOptions {
+  /** Where the zeros are sought: a disc or a rectangle. */
   region: Region;
   /** With false, the zeros are only counted. */
   locate?: boolean;
@@ -54,14 +56,15 @@ export interface EvansOptions extends EvansFunctionOptions {
 export interface EvansResult extends Evidence<{
   evaluations: number;
   order: number;
-  interval: [number, number];
+  window: [number, number];
 }> {
   /** By real, then imaginary part. A multiple zero is repeated. */
   values: Complex[];
   /** The winding number round the region. */
   count: number;
+  /** The multiplicity of each entry of `values`. */
   multiplicities: number[];
-  /** Estimates of the absolute errors, from a second solve on a longer interval. */
+  /** Estimates of the absolute errors, from a second solve on a wider window. */
   errors: number[];
 }
 
@@ -69,8 +72,8 @@ type Sample = EvansValue & { frames: Frames };
 
 const OPTIONS = {
   ...COMMON_OPTIONS,
-  length: positiveNumber,
-  continuation: flag,
+  window: interval,
+  analyticContinuation: flag,
   reference: complexNumber,
 };
 const DEFAULT_TOLERANCE = 1e-12;
@@ -114,16 +117,14 @@ function requireClearInterior(operator: DifferentialOperator, region: Region): v
 }
 
 function shooterFor(system: FirstOrderSystem, options: Parsed<typeof OPTIONS>): Shooter {
-  const { length, tolerance = DEFAULT_TOLERANCE } = options;
-  const interval: [number, number] = length
-    ? [-length, length]
-    : intervalFor(system, Math.max(tolerance, 1e-14));
-  const shooter = new Shooter(system, interval, tolerance);
-  const needed = largest([system.left, system.right].map((field) => field.reach(1e-6)));
-  if (length && length < needed / 1.1)
+  const { window, tolerance = DEFAULT_TOLERANCE } = options;
+  if (!window) return new Shooter(system, windowFor(system, Math.max(tolerance, 1e-14)), tolerance);
+  const shooter = new Shooter(system, window, tolerance);
+  const [from, to] = [-system.left.reach(1e-6), system.right.reach(1e-6)];
+  if ((from < 0 && window[0] > from / 1.1) || (to > 0 && window[1] < to / 1.1))
     shooter.warnings.push({
       code: 'SHORT_DOMAIN',
-      message: `The coefficients come within 1e-6 of their limits only at |x| = ${needed.toPrecision(3)}, but length is ${length}.`,
+      message: `The coefficients come within 1e-6 of their limits only outside [${from.toPrecision(3)}, ${to.toPrecision(3)}], but window is [${window.join(', ')}].`,
     });
   return shooter;
 }
@@ -141,7 +142,7 @@ export function evansFunction(
   const system = firstOrderSystem(operator);
   const shooter = shooterFor(system, parsed);
   const reference = () => parsed.reference ?? defaultReference(operator);
-  const sheet = new Sheet(system, reference, parsed.continuation ?? false);
+  const sheet = new Sheet(system, reference, parsed.analyticContinuation ?? false);
   const evaluate = (lambda: Scalar) => {
     const { log } = shooter.evaluate(...sheet.at(complexNumber(lambda, 'lambda')));
     const value = complex.exp(log);
@@ -151,8 +152,8 @@ export function evansFunction(
       `The Evans function overflows at ${complex.format(lambda)}.`,
     );
   };
-  const { interval, warnings } = shooter;
-  return Object.assign(evaluate, { order: system.size, interval, warnings });
+  const { window, warnings } = shooter;
+  return Object.assign(evaluate, { order: system.size, window, warnings });
 }
 
 function sampled(sheet: Sheet, shooter: Shooter, onSample: () => void): Sampled<Sample> {
@@ -189,26 +190,26 @@ function accuracyWarnings(zeros: Zero[], region: Region, tolerance: number): War
     .slice(0, 1)
     .map(({ value, error }) => ({
       code: 'INACCURATE',
-      message: `The zero at ${complex.format(value)} ${Number.isFinite(error) ? `moves by ${error.toExponential(1)}` : 'is lost'} on a longer interval. The interval is too short, or the function is continued further than the decay of the coefficients allows.`,
+      message: `The zero at ${complex.format(value)} ${Number.isFinite(error) ? `moves by ${error.toExponential(1)}` : 'is lost'} on a wider window. The window is too narrow, or the function is continued further than the decay of the coefficients allows.`,
     }));
 }
 
 /** The eigenvalues of an operator on the line in a region, as the zeros of its Evans function. */
 export function evans(problem: OperatorProblem, options: EvansOptions): EvansResult {
   const parsed = readOptions('evans', options, { ...OPTIONS, region: readRegion, locate: flag });
-  const { continuation = false, locate = true, maxIterations = 2000, onProgress } = parsed;
+  const { analyticContinuation = false, locate = true, maxIterations = 2000, onProgress } = parsed;
   const region = required(parsed.region, 'The option region', 'a disc or a rectangle');
   const operator = readLineOperator(problem, 'evans');
   const system = firstOrderSystem(operator);
   const shooter = shooterFor(system, parsed);
   const center = centerOf(region);
-  if (!continuation) requireClearInterior(operator, region);
-  requireAnalytic(system, shooter.interval, region);
+  if (!analyticContinuation) requireClearInterior(operator, region);
+  requireAnalytic(system, shooter.window, region);
   const reference = () =>
-    continuation ? (parsed.reference ?? defaultReference(operator)) : center;
-  const sheet = new Sheet(system, reference, continuation);
+    analyticContinuation ? (parsed.reference ?? defaultReference(operator)) : center;
+  const sheet = new Sheet(system, reference, analyticContinuation);
   sheet.moveTo(center);
-  const stats = { evaluations: 0, order: system.size, interval: shooter.interval };
+  const stats = { evaluations: 0, order: system.size, window: shooter.window };
   const finderOn = (source: Shooter) =>
     new ZeroFinder(
       sampled(sheet, source, () => {
@@ -221,9 +222,10 @@ export function evans(problem: OperatorProblem, options: EvansOptions): EvansRes
   const { count } = finder.winding();
   const found: Zero[] = [];
   if (locate && count > 0) finder.search(found, maxIterations);
-  const [from, to] = shooter.interval;
+  const [from, to] = shooter.window;
+  const margin = 0.1 * (to - from);
   const finer = found.length
-    ? finderOn(new Shooter(system, [1.2 * from, 1.2 * to], shooter.tolerance / 10))
+    ? finderOn(new Shooter(system, [from - margin, to + margin], shooter.tolerance / 10))
     : finder;
   const zeros = found.map((zero) => confirmed(zero, finer));
   zeros.sort((a, b) => complex.compare(a.value, b.value));

@@ -1,7 +1,7 @@
 export {
   type DispersionCurve,
-  type EssentialSpectrum,
   type EssentialSpectrumOptions,
+  type EssentialSpectrumResult,
   essentialSpectrum,
 } from '../essential-spectrum.js';
 export {

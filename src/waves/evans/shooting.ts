@@ -32,40 +32,37 @@ function exteriorDimension(n: number, k: number): number {
   );
 }
 
-/** The interval outside which the coefficients are within `tolerance` of their limits. */
-export function intervalFor(
-  { left, right }: FirstOrderSystem,
-  tolerance: number,
-): [number, number] {
+/** The window outside which the coefficients are within `tolerance` of their limits. */
+export function windowFor({ left, right }: FirstOrderSystem, tolerance: number): [number, number] {
   const [before, after] = [left, right].map((field) => field.reach(tolerance));
   const core = Math.max(left.reach(1e-6), right.reach(1e-6));
   if (core > 0 && Math.max(left.reach(1e-12), right.reach(1e-12)) > 50 * core)
     throw new ResolventError(
       'SLOW_DECAY',
-      `The coefficients reach their limits only at |x| = ${Math.max(before, after).toPrecision(2)}, so they do not decay exponentially. Give length to cut them off.`,
+      `The coefficients reach their limits only at |x| = ${Math.max(before, after).toPrecision(2)}, so they do not decay exponentially. Give window to cut them off.`,
     );
   return before + after > 0 ? [-before, after] : [-1, 1];
 }
 
 export class Shooter {
-  readonly interval: [number, number];
+  readonly window: [number, number];
   readonly warnings: Warning[] = [];
   readonly tolerance: number;
   readonly #system: FirstOrderSystem;
   readonly #varying: { row: number; column: number }[];
   readonly #mesh: Mesh;
 
-  constructor(system: FirstOrderSystem, interval: [number, number], tolerance: number) {
+  constructor(system: FirstOrderSystem, window: [number, number], tolerance: number) {
     const { size, entries } = system;
     this.#system = system;
-    this.interval = interval;
+    this.window = window;
     this.tolerance = tolerance;
     this.#varying = range(size)
       .flatMap((row) => range(size).map((column) => ({ row, column })))
       .filter(({ row, column }) => row + column === 0 || dependsOn(entries[row][column], VARIABLE));
     if (this.#varying.length > 1 && !dependsOn(entries[0][0], VARIABLE)) this.#varying.shift();
     const expressions = this.#varying.map(({ row, column }) => entries[row][column]);
-    this.#mesh = new Mesh(expressions, interval, Math.max(tolerance, 1e-14));
+    this.#mesh = new Mesh(expressions, window, Math.max(tolerance, 1e-14));
     if (this.#mesh.accuracy <= Math.max(tolerance, 1e-9)) return;
     this.warnings.push({
       code: 'NOT_SMOOTH',

@@ -33,7 +33,7 @@ const distanceTo = (group: Complex[], z: Complex): number =>
 export function essentialSpectrumError(lambda: Complex, cause: string): ResolventError {
   return new ResolventError(
     'ESSENTIAL_SPECTRUM',
-    `The essential spectrum ${cause} ${complex.format(lambda)}. Stay clear of it (see essentialSpectrum), or pass continuation: true to continue the Evans function across it.`,
+    `The essential spectrum ${cause} ${complex.format(lambda)}. Stay clear of it (see essentialSpectrum), or pass analyticContinuation: true to continue the Evans function across it.`,
   );
 }
 

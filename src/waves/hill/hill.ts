@@ -29,6 +29,7 @@ export interface HillOptions extends CommonOptions {
   exponents?: number | ArrayLike<number>;
   /** Fourier modes on each side of zero, or Hermite functions. Chosen by default. */
   modes?: number;
+  /** Where the choice of modes gives up. By default, at matrices of order 1000. */
   maxModes?: number;
   /** One parameter to vary as well, such as a transverse wavenumber. */
   sweep?: Record<string, ArrayLike<number> | { from: number; to: number; count: number }>;
@@ -36,10 +37,11 @@ export interface HillOptions extends CommonOptions {
   refine?: boolean;
   /** With false, the values of the truncated matrices come unchecked, and sooner. */
   verify?: boolean;
-  /** True by default on the line and for up to four exponents. */
+  /** Whether to return eigenfunctions. True by default on the line and for up to four exponents. */
   functions?: boolean;
-  /** On the line: a growing period, or Hermite functions of x / scale. */
+  /** On the line: a growing period, or Hermite functions of x / scale. Chosen by default. */
   basis?: 'fourier' | 'hermite';
+  /** The width of the first Hermite function. Chosen by default. */
   scale?: number;
 }
 
@@ -54,9 +56,11 @@ export interface HillResult extends Evidence<{ modes: number; solves: number }> 
   values: Complex[];
   /** Estimates of the absolute errors. */
   errors: number[];
+  /** Bloch functions of unit norm on one period, or eigenfunctions of unit norm on the line. */
   functions?: Solution<'complex'>[];
+  /** The greatest real part found, between the exponents too. Infinite if there is no bound. */
   maxGrowth: number;
-  /** Absent if `maxGrowth` is infinite, or belongs to the essential spectrum on the line. */
+  /** Where `maxGrowth` occurs. Absent if it is infinite, or belongs to the essential spectrum on the line. */
   maxGrowthAt?: {
     exponent: number;
     value: Complex;
@@ -65,6 +69,7 @@ export interface HillResult extends Evidence<{ modes: number; solves: number }> 
   };
   /** The lower and upper edge of each band, for a self-adjoint problem and a count of exponents. */
   bands?: [number, number][];
+  /** The greatest growth at each value of the swept parameter. */
   sweep?: { parameter: string; values: number[]; maxGrowth: number[] };
 }
 

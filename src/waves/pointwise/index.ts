@@ -1,6 +1,10 @@
 export {
-  type PointwiseOptions,
-  type PointwiseResult,
+  type PointwiseSpectrumOptions,
+  type PointwiseSpectrumResult,
   pointwiseSpectrum,
 } from './pointwise-spectrum.js';
-export { type SpreadingOptions, type SpreadingResult, spreadingSpeed } from './spreading-speed.js';
+export {
+  type SpreadingSpeedOptions,
+  type SpreadingSpeedResult,
+  spreadingSpeed,
+} from './spreading-speed.js';

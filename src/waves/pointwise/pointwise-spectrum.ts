@@ -23,19 +23,21 @@ import { type LinePencil, linePencil, squareOf } from './pencil.js';
 import { Search, type Singularity } from './restarts.js';
 import { approachFromRight } from './splitting.js';
 
-export interface PointwiseOptions extends CommonOptions {
+export interface PointwiseSpectrumOptions extends CommonOptions {
+  /** The singularity nearest to this point is found, on the sheet reached from the far right. */
   near: Scalar;
   /** The interval outside which the coefficients are taken as constant. */
   window?: readonly [number, number];
 }
 
-export interface PointwiseResult extends Evidence<{
+export interface PointwiseSpectrumResult extends Evidence<{
   restarts: number;
   iterations: number;
   elements: number;
-  window: number[];
+  window: [number, number];
 }> {
   value: Complex;
+  /** A pole is an eigenvalue if its mode decays at both ends, and a resonance if not. */
   kind: 'eigenvalue' | 'resonance' | 'branch-point';
   /** `value` alone, to go with `residuals`. */
   values: Complex[];
@@ -43,8 +45,8 @@ export interface PointwiseResult extends Evidence<{
   error: number;
   /** At a branch point, the double root ν of the solutions exp(νx) of the far field. */
   exponent?: Complex;
-  /** At an eigenvalue or a resonance, the mode on the window. */
-  eigenfunction?: Solution<'complex'>;
+  /** The mode of an eigenvalue or a resonance, on the window. Empty at a branch point. */
+  functions: Solution<'complex'>[];
 }
 
 const OPTIONS = { ...COMMON_OPTIONS, near: complexNumber, window: interval };
@@ -78,20 +80,21 @@ export function accuracyWarnings(value: Complex, error: number, limit: number): 
   return [{ code: 'INACCURATE', message }];
 }
 
-type Finding = Omit<PointwiseResult, 'values' | 'stats' | 'warnings'> & Pick<Singularity, 'grid'>;
+type Finding = Omit<PointwiseSpectrumResult, 'values' | 'stats' | 'warnings'> &
+  Pick<Singularity, 'grid'>;
 
 function classify(search: Search, found: Singularity): Finding {
   const { value, pinch, grid, error } = found;
   if (pinch) {
     const residuals = [exponentResidual(grid.pencil, value, pinch)];
-    return { value, kind: 'branch-point', exponent: pinch, error, residuals, grid };
+    return { value, kind: 'branch-point', exponent: pinch, functions: [], error, residuals, grid };
   }
   const fine = search.recomputed(found);
   const hasWidth = fine.grid.halfWidth(0) > 0;
   return {
     value: fine.value,
     kind: isLocalized(fine) ? 'eigenvalue' : 'resonance',
-    ...(hasWidth && { eigenfunction: modeFunction(fine) }),
+    functions: hasWidth ? [modeFunction(fine)] : [],
     error: complex.distance(fine.value, value) + fine.error,
     residuals: [modeResidual(fine)],
     grid: fine.grid,
@@ -101,8 +104,8 @@ function classify(search: Search, found: Singularity): Finding {
 /** The singularity of the pointwise Green's function that is nearest to `near`, and its kind. */
 export function pointwiseSpectrum(
   problem: OperatorProblem,
-  options: PointwiseOptions,
-): PointwiseResult {
+  options: PointwiseSpectrumOptions,
+): PointwiseSpectrumResult {
   const settings = readOptions('pointwiseSpectrum', options, OPTIONS);
   const near = required(
     settings.near,

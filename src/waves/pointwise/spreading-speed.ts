@@ -10,25 +10,27 @@ import { exponentResidual, readLineOperator } from './pointwise-spectrum.js';
 import { Search } from './restarts.js';
 import { approachFromRight } from './splitting.js';
 
-export interface SpreadingOptions extends CommonOptions {
+export interface SpreadingSpeedOptions extends CommonOptions {
   /** A speed from which to search too. The fastest front that is found is returned. */
   near?: number;
   /** Which edge of the growing disturbance. `'right'` by default. */
   direction?: 'right' | 'left';
 }
 
-export interface SpreadingResult extends Evidence<{ restarts: number; iterations: number }> {
+export interface SpreadingSpeedResult extends Evidence<{ restarts: number; iterations: number }> {
   /** The velocity of the edge, positive to the right. */
   speed: number;
   /** In the moving frame, the leading edge behaves like exp(i·frequency·t + exponent·x). */
   frequency: number;
+  /** The spatial exponent of the leading edge. */
   exponent: Complex;
+  /** A steady edge has no frequency. */
   kind: 'steady' | 'oscillatory';
   /** The velocity that no disturbance outruns, from exponentially weighted norms. */
   bound: number;
 }
 
-type Front = Pick<SpreadingResult, 'speed' | 'frequency' | 'exponent' | 'residuals'>;
+type Front = Pick<SpreadingSpeedResult, 'speed' | 'frequency' | 'exponent' | 'residuals'>;
 
 const OPTIONS = { ...COMMON_OPTIONS, near: finiteNumber, direction: oneOf('right', 'left') };
 
@@ -38,7 +40,7 @@ function neutralFront(
   start: { speed: number; frequency: number },
   growth: number,
   settings: CommonOptions,
-  stats: SpreadingResult['stats'],
+  stats: SpreadingSpeedResult['stats'],
 ): Front | undefined {
   let { speed, frequency } = start;
   for (let step = 0; step < 30; step++) {
@@ -71,8 +73,8 @@ function readDispersion(problem: unknown): Dispersion {
 /** The linear spreading speed: that of the fastest frame in which a local disturbance still grows. */
 export function spreadingSpeed(
   problem: OperatorProblem,
-  options?: SpreadingOptions,
-): SpreadingResult {
+  options?: SpreadingSpeedOptions,
+): SpreadingSpeedResult {
   const {
     near,
     direction = 'right',
