@@ -35,8 +35,7 @@ import { asDenseFamily, asSeriesFamily, fromCoordinates, toCoordinates } from '.
 import { determinantCluster } from './implicit-determinant.js';
 import { versalCluster } from './versal.js';
 
-type Method = 'versal' | 'determinant';
-
+/** What `exceptionalPoint` and `nearestDefective` share. */
 export interface CoalescenceOptions extends CommonOptions {
   /** A guess of the eigenvalue. The eigenvalues nearest it are the ones that merge. */
   near: Scalar;
@@ -49,16 +48,18 @@ export interface CoalescenceOptions extends CommonOptions {
 export interface ExceptionalPointOptions extends CoalescenceOptions {
   /** The parameters that may move. One given as a number stays real. */
   free: string | readonly string[];
-  method?: Method;
+  /** By default, Schur forms for a small family, and otherwise bordered factorizations. */
+  method?: 'auto' | 'versal' | 'determinant';
 }
 
 export interface ExceptionalPointResult<P = FamilyParameters> extends Evidence<{
-  method: Method;
+  method: 'versal' | 'determinant';
   iterations: number;
   factorizations: number;
 }> {
   /** All the parameters, with the free ones moved. */
   parameters: P;
+  /** The merged eigenvalue. */
   value: Complex;
   /** The unit eigenvector, then the generalized eigenvectors, which are orthogonal to it. */
   chain: Matrix;
@@ -80,7 +81,11 @@ export const COALESCENCE_OPTIONS = {
     readFields(name, value, { re: finiteNumber, im: finiteNumber }),
 };
 
-const OPTIONS = { ...COALESCENCE_OPTIONS, free: anything, method: oneOf('versal', 'determinant') };
+const OPTIONS = {
+  ...COALESCENCE_OPTIONS,
+  free: anything,
+  method: oneOf('auto', 'versal', 'determinant'),
+};
 
 export function requireDenseCluster(order: number, multiplicity: number): void {
   if (multiplicity > order)
@@ -92,7 +97,11 @@ export function requireDenseCluster(order: number, multiplicity: number): void {
   requireMemory(200 * order * order, `A Schur form of order ${order}`);
 }
 
-function chooseMethod(family: Family, multiplicity: number, asked?: Method): Method {
+function chooseMethod(
+  family: Family,
+  multiplicity: number,
+  asked: ExceptionalPointOptions['method'] = 'auto',
+) {
   if (family.hasEigenvalue && asked === 'versal') {
     throw new ResolventError(
       'INVALID_ARGUMENT',
@@ -100,8 +109,8 @@ function chooseMethod(family: Family, multiplicity: number, asked?: Method): Met
     );
   }
   if (family.hasEigenvalue) return 'determinant';
-  const method =
-    asked ?? (family.size <= (multiplicity > 2 ? 400 : 100) ? 'versal' : 'determinant');
+  const isSmall = family.size <= (multiplicity > 2 ? 400 : 100);
+  const method = asked !== 'auto' ? asked : isSmall ? 'versal' : 'determinant';
   if (method === 'versal' || multiplicity > family.size)
     requireDenseCluster(family.size, multiplicity);
   return method;

@@ -16,4 +16,4 @@ export {
   type NearestDefectiveResult,
   nearestDefective,
 } from './nearest-defective.js';
-export type { MatrixFamily, MatrixFunctionFamily } from '../equations/family.js';
+export type { FamilyParameters, MatrixFamily, MatrixFunctionFamily } from '../equations/family.js';

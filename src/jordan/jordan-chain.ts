@@ -31,8 +31,9 @@ export interface JordanChainOptions extends CommonOptions {
   derivative?: OperatorLike;
   /** For a function: applies an approximation of (A − near·I)⁻¹. */
   preconditioner?: OperatorLike | Factorization;
-  /** The order and field of an operator given as a bare function. */
+  /** The order of an operator given as a bare function. */
   size?: number;
+  /** The field of an operator given as a bare function. */
   field?: Field;
 }
 
@@ -40,6 +41,7 @@ export interface JordanChainResult extends Evidence<{
   iterations: number;
   factorizations: number;
 }> {
+  /** The double eigenvalue. */
   value: Complex;
   /** The unit eigenvector x, and the Jordan vector j, which is orthogonal to it. */
   chain: Matrix;
@@ -47,8 +49,9 @@ export interface JordanChainResult extends Evidence<{
   distance: number;
   /** ((λ₁ − λ₂)/2)² for the two eigenvalues of A. */
   discriminant: Complex;
-  /** With `derivative`: the slope of the discriminant, and the p that makes A + p·derivative defective. */
+  /** With `derivative`: the slope of the discriminant. */
   slope?: Complex;
+  /** With `derivative`: the p that makes A + p·derivative defective. */
   step?: Complex;
 }
 

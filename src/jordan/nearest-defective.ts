@@ -22,11 +22,13 @@ export interface NearestDefectiveOptions extends CoalescenceOptions {
 }
 
 export interface NearestDefectiveResult extends Evidence<{ iterations: number }> {
+  /** The defective matrix. */
   matrix: Matrix;
   /** `matrix` − A, with the digits that rounding the sum loses. */
   perturbation: Matrix;
   /** The Frobenius norm of the perturbation. */
   distance: number;
+  /** The merged eigenvalue. */
   value: Complex;
   /** The unit eigenvector, then the generalized eigenvectors, which are orthogonal to it. */
   chain: Matrix;

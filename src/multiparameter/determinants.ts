@@ -11,11 +11,16 @@ import { kronecker, times } from '../linalg/products.js';
 import { addScaled } from '../linalg/sums.js';
 import {
   type Equations,
-  type MultiparameterProblem,
+  type MultiparameterEigProblem,
   orderOf,
   readEquations,
   toDenseEquations,
 } from './problem.js';
+
+export interface OperatorDeterminantsOptions extends CommonOptions {
+  /** Dense matrices, the default, or operators that form no Kronecker product. */
+  form?: 'matrix' | 'operator';
+}
 
 /** A determinant known by its action. `eigs` and `gmres` accept it. */
 export interface DeterminantOperator {
@@ -86,16 +91,16 @@ export function requireDenseMemory(rows: AnyMatrix[][], copies: number, remedy: 
 
 /** Δ₀, …, Δₘ, for which Δⱼw = λⱼΔ₀w with w = v₁ ⊗ … ⊗ vₘ. */
 export function operatorDeterminants(
-  A: MultiparameterProblem,
-  options: CommonOptions & { form: 'operator' },
+  A: MultiparameterEigProblem,
+  options: OperatorDeterminantsOptions & { form: 'operator' },
 ): DeterminantOperator[];
 export function operatorDeterminants(
-  A: MultiparameterProblem,
-  options?: CommonOptions & { form?: 'matrix' },
+  A: MultiparameterEigProblem,
+  options?: OperatorDeterminantsOptions & { form?: 'matrix' },
 ): Matrix[];
 export function operatorDeterminants(
-  A: MultiparameterProblem,
-  options?: CommonOptions & { form?: 'matrix' | 'operator' },
+  A: MultiparameterEigProblem,
+  options?: OperatorDeterminantsOptions,
 ): Matrix[] | DeterminantOperator[] {
   const { form } = readOptions('operatorDeterminants', options, {
     ...COMMON_OPTIONS,

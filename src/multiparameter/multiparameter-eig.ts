@@ -22,7 +22,7 @@ import { nearestTuples } from './nearest.js';
 import type { PolishedTuple } from './polish.js';
 import {
   type Equations,
-  type MultiparameterProblem,
+  type MultiparameterEigProblem,
   balanceEquations,
   orderOf,
   readEquations,
@@ -30,7 +30,7 @@ import {
   toDenseEquations,
 } from './problem.js';
 
-export interface MultiparameterOptions extends CommonOptions {
+export interface MultiparameterEigOptions extends CommonOptions {
   /** How many tuples to find. All of them by default. */
   k?: number;
   /** Finds the tuples whose first coordinate is nearest this. With `k`, 0 by default. */
@@ -43,16 +43,17 @@ export interface MultiparameterOptions extends CommonOptions {
   verify?: boolean;
 }
 
-export interface MultiparameterStats {
-  method: string;
+export interface MultiparameterEigStats {
+  method: 'dense' | 'shift-invert';
   /** The order of the operator determinants. */
   order: number;
   /** Below `order` for a singular problem. Shift-invert does not compute it. */
   normalRank?: number;
+  /** Solves of the Sylvester equation under shift-invert. */
   applications: number;
 }
 
-export interface MultiparameterResult extends Evidence<MultiparameterStats> {
+export interface MultiparameterEigResult extends Evidence<MultiparameterEigStats> {
   /** Nearest `sigma` first, or else by the real, then imaginary part of each coordinate in turn. */
   tuples: Complex[][];
   /** The first coordinate of each tuple. */
@@ -98,9 +99,9 @@ function select(found: PolishedTuple[], sigma?: Complex, count?: number): Polish
 function present(
   original: Equations,
   found: PolishedTuple[],
-  stats: MultiparameterStats,
+  stats: MultiparameterEigStats,
   tolerance: number,
-): MultiparameterResult {
+): MultiparameterEigResult {
   const tuples = found.map(({ tuple }) => tuple);
   const values = tuples.map(([first]) => first);
   const vectors = original.map(([{ rows }], i) => {
@@ -119,7 +120,7 @@ function present(
   return { tuples, values, vectors, residuals, equationResiduals, warnings, stats };
 }
 
-function singularWarnings({ order, normalRank = order }: MultiparameterStats): Warning[] {
+function singularWarnings({ order, normalRank = order }: MultiparameterEigStats): Warning[] {
   if (normalRank === order) return [];
   const message = `The problem is singular: its determinants have normal rank ${normalRank} of ${order}. Only the finite tuples at which the rank drops further are returned, and no curve of solutions.`;
   return [{ code: 'SINGULAR_PENCIL', message }];
@@ -127,9 +128,9 @@ function singularWarnings({ order, normalRank = order }: MultiparameterStats): W
 
 /** The tuples (λ₁, …, λₘ) for which every Aᵢ₀vᵢ = Σⱼ λⱼAᵢⱼvᵢ has a nonzero solution. */
 export function multiparameterEig(
-  A: MultiparameterProblem,
-  options?: MultiparameterOptions,
-): MultiparameterResult {
+  A: MultiparameterEigProblem,
+  options?: MultiparameterEigOptions,
+): MultiparameterEigResult {
   const settings = readOptions('multiparameterEig', options, OPTIONS);
   const { k, method = 'auto', tolerance = 1e-10 } = settings;
   const sigma = settings.sigma ?? (k ? complex.of(0) : undefined);
@@ -153,12 +154,15 @@ export function multiparameterEig(
   const original = toDenseEquations(rows);
   const { equations, units, restore } = balanceEquations(original);
   const iteration = createIteration({ maxIterations: 300, ...settings, tolerance: 1e-12 });
-  const finish = (found: PolishedTuple[], route: { method: string; normalRank?: number }) => {
+  const finish = (
+    found: PolishedTuple[],
+    route: Pick<MultiparameterEigStats, 'method' | 'normalRank'>,
+  ) => {
     const restored = found.map((entry) => ({ ...entry, ...restore(entry) }));
     const stats = { ...route, order, applications: iteration.stats.applications };
     return present(original, select(restored, sigma, k), stats, tolerance);
   };
-  const withCount = (result: MultiparameterResult) => {
+  const withCount = (result: MultiparameterEigResult) => {
     if (k && result.tuples.length < k)
       result.warnings.push(fewerValuesWarning(result.tuples.length, k));
     return result;
@@ -180,6 +184,6 @@ export function multiparameterEig(
     requireDense(reason);
   }
   settings.onProgress?.({ stage: 'solving the operator determinants' });
-  const { found, ...route } = allTuples(equations, iteration.random);
-  return withCount(finish(found, route));
+  const { found, normalRank } = allTuples(equations, iteration.random);
+  return withCount(finish(found, { method: 'dense', normalRank }));
 }

@@ -18,7 +18,7 @@ import {
 } from '../linalg/sums.js';
 
 /** `A[i]` is `[Ai0, …, Aim]`, for the equation Ai0·v = (λ1·Ai1 + … + λm·Aim)·v. */
-export type MultiparameterProblem = readonly (readonly MatrixLike[])[];
+export type MultiparameterEigProblem = readonly (readonly MatrixLike[])[];
 
 /** Dense, over one field. */
 export type Equations = Matrix[][];

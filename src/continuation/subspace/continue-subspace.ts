@@ -11,11 +11,11 @@ import {
   finiteNumber,
   flag,
   listOf,
+  nameOrNames,
   oneOf,
   positiveInteger,
   readOptions,
   required,
-  text,
 } from '../../core/options.js';
 import type { CommonOptions, Scalar } from '../../core/types.js';
 import { residualWarnings } from '../../core/warnings.js';
@@ -33,7 +33,7 @@ import type {
 import { Factorizer } from '../../linalg/solve.js';
 import {
   SUBSPACE_FOLD,
-  type SubspaceEvent,
+  type SubspaceSpecialPoint,
   type SubspacePoint,
   startAt,
   subspaceCurve,
@@ -43,12 +43,14 @@ import { type MatrixSource, readSource } from './source.js';
 
 export interface SubspaceOptions extends BranchOptions, CommonOptions {
   /** The parameter that moves. */
-  free: string | readonly [string];
+  free: string | readonly string[];
   /** For a dynamical system, a guess of an equilibrium. */
   start?: ArrayLike<number>;
   /** Follows `k` eigenvalues: those nearest `sigma`, or else by `which`, the rightmost by default. */
   k?: number;
+  /** With `k`: the point that the eigenvalues are nearest at the start. */
   sigma?: Scalar;
+  /** With `k`: the largest or smallest in modulus or real part. */
   which?: 'LM' | 'SM' | 'LR' | 'SR';
   /** Instead of `k`: follows the eigenvalue nearest each of these. */
   near?: readonly Scalar[];
@@ -58,11 +60,15 @@ export interface SubspaceOptions extends BranchOptions, CommonOptions {
   left?: boolean;
 }
 
-export type SubspaceBranch = Branch<SubspacePoint, SubspaceEvent>;
-type Update = BranchUpdate<SubspacePoint, SubspaceEvent>;
+/** The points of a subspace along a parameter, with its folds. */
+export type SubspaceBranch = Branch<SubspacePoint, SubspaceSpecialPoint>;
+type Update = BranchUpdate<SubspacePoint, SubspaceSpecialPoint>;
 
-const readOneName: Reader<string> = (value, name) =>
-  text(Array.isArray(value) && value.length === 1 ? value[0] : value, name);
+const readOneName: Reader<string> = (value, name) => {
+  const names = nameOrNames(value, name);
+  if (names.length > 1) throw invalidArgument(name, 'the name of one parameter', value);
+  return names[0];
+};
 
 const OPTIONS = {
   ...COMMON_OPTIONS,
@@ -133,7 +139,7 @@ function* followSide(
   for (let remaining = settings.maxPoints ?? 2000; ;) {
     const leg = iterateSync(followLeg(journey, place, basis, heading, remaining));
     const side = heading > 0 ? 1 : 0;
-    let fold: SubspaceEvent | undefined;
+    let fold: SubspaceSpecialPoint | undefined;
     let next = leg.next();
     // Only the first leg lists its start.
     if (updates.length > 0) next = leg.next();
@@ -255,6 +261,6 @@ export function continueSubspace<P extends FamilyParameters>(
 export function iterateSubspace<P extends FamilyParameters>(
   problem: MatrixFamily<P> | DynamicalSystem,
   options: SubspaceOptions,
-): Generator<Update, SubspaceBranch, void> {
+): Generator<BranchUpdate<SubspacePoint, SubspaceSpecialPoint>, SubspaceBranch, void> {
   return iterateSync(subspaces('iterateSubspace', problem, options));
 }

@@ -25,9 +25,9 @@ export interface SubspacePoint extends BranchPoint {
   leftBasis?: Matrix;
 }
 
-export interface SubspaceEvent extends SubspacePoint {
+export interface SubspaceSpecialPoint extends SubspacePoint {
   /** `fold` of the equilibria, or `subspace-fold`, where the subspace is enlarged. */
-  type: string;
+  type: 'fold' | 'subspace-fold';
   /** At a `subspace-fold`, the double eigenvalue. */
   value?: number;
 }
@@ -72,7 +72,7 @@ function describe(leg: Leg, place: Float64Array, basis: Matrix, wantLeft: boolea
 }
 
 /** At a fold the basis moves along the missing root vector alone, which completes the subspace. */
-function enlarge(leg: Leg, { x, tangent }: CurveNode<SubspaceContext>): SubspaceEvent {
+function enlarge(leg: Leg, { x, tangent }: CurveNode<SubspaceContext>): SubspaceSpecialPoint {
   const here = unpack(x, leg.n, leg.k);
   const { apply } = orthonormalizer(here.basis);
   const [{ place, basis, block }, motion] = [
@@ -89,7 +89,7 @@ function enlarge(leg: Leg, { x, tangent }: CurveNode<SubspaceContext>): Subspace
 export function subspaceCurve(
   leg: Leg,
   wantLeft: boolean,
-): Curve<SubspacePoint, SubspaceEvent, SubspaceContext> {
+): Curve<SubspacePoint, SubspaceSpecialPoint, SubspaceContext> {
   const { n, k } = leg;
   // The block follows from the rest, so it adds nothing to the arclength.
   const weights = byKind(leg, leg.stateSize ** -2, 1 / k, 0, leg.width ** -2);

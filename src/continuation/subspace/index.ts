@@ -4,4 +4,4 @@ export {
   continueSubspace,
   iterateSubspace,
 } from './continue-subspace.js';
-export type { SubspaceEvent, SubspacePoint } from './curve.js';
+export type { SubspaceSpecialPoint, SubspacePoint } from './curve.js';

@@ -29,6 +29,7 @@ import { refinementSteps } from './refinement.js';
 export interface InverseEigProblem {
   /** Zero by default. */
   A0?: MatrixLike;
+  /** Real symmetric or Hermitian, as A0 is. There may be any number of them. */
   basis: readonly MatrixLike[];
   /** One for each row, in any order. They may repeat. */
   targets: ArrayLike<number>;
@@ -38,24 +39,27 @@ export interface InverseEigOptions extends CommonOptions {
   /** A guess of the coefficients, zero by default. */
   start?: ArrayLike<number>;
   /** How many displaced starts to try after the given one fails. 100 up to order 20, then 12. */
-  restarts?: number;
+  maxRestarts?: number;
 }
 
-interface Stats {
+export interface InverseEigResult extends Evidence<{
+  /** The last iteration that was needed. */
   method: 'refinement' | 'descent';
   iterations: number;
   restarts: number;
-}
-
-export interface InverseEigResult extends Evidence<Stats> {
+}> {
+  /** One for each matrix of the basis. */
   coefficients: Float64Array;
+  /** A0 + Σ coefficients[j]·basis[j] */
   matrix: Matrix;
   /** The eigenvalues of `matrix`, computed afresh, ascending. */
   values: Float64Array;
   vectors: Matrix;
 }
 
-const OPTIONS = { ...COMMON_OPTIONS, start: listOf(finiteNumber), restarts: integerFrom(0) };
+type Stats = InverseEigResult['stats'];
+
+const OPTIONS = { ...COMMON_OPTIONS, start: listOf(finiteNumber), maxRestarts: integerFrom(0) };
 
 function hermitian(value: unknown, name: string) {
   const matrix = asSquare(value, name);
@@ -174,7 +178,7 @@ export function inverseEig(
   const settings = readOptions('inverseEig', options, OPTIONS);
   const { tolerance = 1e-13, maxIterations = 200, seed, onProgress } = settings;
   const { constant, basis, sorted } = readProblem(given);
-  const restarts = settings.restarts ?? (sorted.length <= 20 ? 100 : 12);
+  const restarts = settings.maxRestarts ?? (sorted.length <= 20 ? 100 : 12);
   const guess = Float64Array.from(settings.start ?? basis.map(() => 0));
   requireCount(guess, 'start', basis.length, 'matrix of the basis');
   const scale =

@@ -28,7 +28,13 @@ export interface NepvOptions extends CommonOptions {
   method?: 'auto' | 'dense' | 'arnoldi';
 }
 
-export interface NepvResult extends Evidence<{ method: string; order: number; steps: number }> {
+export interface NepvResult extends Evidence<{
+  method: 'dense' | 'arnoldi';
+  /** The order of the linearization. */
+  order: number;
+  /** Arnoldi steps. */
+  iterations: number;
+}> {
   /** Ascending. */
   values: Float64Array;
   /** vᴴPv / vᴴQv for each value. */
@@ -98,13 +104,13 @@ export function nepv(problem: NepvProblem, options?: NepvOptions): NepvResult {
   const vectors = new Matrix(n, found.length, field);
   found.forEach(({ vector }, j) => vectors.setBlock(0, j, vector));
   const residuals = found.map((solution) => nepvResidual(original, solution));
-  const result = {
+  const result: NepvResult = {
     values: Float64Array.from(found, ({ lambda }) => lambda),
     mu: Float64Array.from(found, ({ mu }) => mu),
     vectors: normalizeColumns(vectors),
     residuals,
     warnings: [...warnings, ...residualWarnings(residuals, tolerance)],
-    stats: { method: near ? 'arnoldi' : 'dense', order, steps: near?.steps ?? 0 },
+    stats: { method: near ? 'arnoldi' : 'dense', order, iterations: near?.steps ?? 0 },
   };
   if (near && !near.converged) {
     throw new ConvergenceError(

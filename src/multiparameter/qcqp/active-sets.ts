@@ -1,18 +1,12 @@
 // The KKT points of a program in natural units, by trying every set of active inequalities.
 import { norm2 } from '../../core/arrays.js';
 import { ResolventError } from '../../core/errors.js';
-import { pick, range, sum } from '../../core/lists.js';
+import { binomial, pick, range, sum } from '../../core/lists.js';
 import { requireMemory } from '../../core/memory.js';
 import type { Random } from '../../core/random.js';
 import type { Progress } from '../../core/types.js';
 import { singularValues } from '../../linalg/dense/orthogonal.js';
-import {
-  type Candidates,
-  binomial,
-  candidatesByHomotopy,
-  genericCount,
-  subsets,
-} from './homotopy.js';
+import { type Candidates, candidatesByHomotopy, genericCount, subsets } from './homotopy.js';
 import {
   type Stationary,
   fitMultipliers,
@@ -34,13 +28,11 @@ import {
 } from './quadratic.js';
 import { eliminateLinear } from './reduction.js';
 
-export type QcqpMethod = 'auto' | 'eigenvalues' | 'homotopy';
-
 export interface Search {
-  method: QcqpMethod;
+  method: 'auto' | 'eigenvalues' | 'homotopy';
   random: Random;
   /** The methods that have been needed so far. */
-  used: Set<string>;
+  used: Set<'eigenvalues' | 'homotopy'>;
   onProgress?: (progress: Progress) => void;
 }
 

@@ -2,7 +2,7 @@
 // multipliers are both projective, so that no path runs off to infinity.
 import { norm2, partOf } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
-import { range } from '../../core/lists.js';
+import { binomial, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
@@ -18,9 +18,6 @@ export interface Candidates {
   irregular: Float64Array[];
   isComplete: boolean;
 }
-
-export const binomial = (n: number, m: number): number =>
-  range(m).reduce((count, j) => (count * (n - j)) / (j + 1), 1);
 
 /** The number of complex KKT points of a generic problem, which bounds the isolated ones of any. */
 export const genericCount = (n: number, m: number): number => 2 ** m * binomial(n, m);

@@ -5,13 +5,7 @@ import type { Matrix } from '../../core/matrix.js';
 import { COMMON_OPTIONS, oneOf, readOptions } from '../../core/options.js';
 import { Random } from '../../core/random.js';
 import type { CommonOptions, Evidence, Warning } from '../../core/types.js';
-import {
-  type Enumeration,
-  type QcqpMethod,
-  type Search,
-  enumerate,
-  requireAffordable,
-} from './active-sets.js';
+import { type Enumeration, type Search, enumerate, requireAffordable } from './active-sets.js';
 import { type Stationary, lagrangian } from './kkt.js';
 import {
   feasiblePointsOf,
@@ -38,11 +32,13 @@ import { naturalChart } from './reduction.js';
 
 export interface QcqpOptions extends CommonOptions {
   /** By default, eigenvalues where they are cheap and provably complete, and otherwise paths. */
-  method?: QcqpMethod;
+  method?: 'auto' | 'eigenvalues' | 'homotopy';
 }
 
+/** A feasible point at which the Lagrangian is stationary. */
 export interface KktPoint {
   x: Float64Array;
+  /** The objective at `x`. */
   value: number;
   /** λ in g₀ + Σ λᵢgᵢ: those of the equalities, then those of the inequalities, which are ≥ 0. */
   multipliers: Float64Array;
@@ -50,8 +46,13 @@ export interface KktPoint {
   residual: number;
 }
 
-export interface QcqpResult extends Evidence<{ method: string }> {
+export interface QcqpResult extends Evidence<{
+  /** The last of these that any active set needed. */
+  method: 'linear' | 'eigenvalues' | 'homotopy';
+}> {
+  /** The best point found. */
   x: Float64Array;
+  /** The objective at `x`. */
   value: number;
   /** Missing if the minimum is not a KKT point. */
   multipliers?: Float64Array;
@@ -67,7 +68,7 @@ const MESSAGES = {
     'Some KKT points are degenerate, and may lie on curves or surfaces of them. Only samples of those are returned.',
   DEPENDENT_CONSTRAINTS:
     'The gradients of the active constraints are dependent at the best point found. It has no multipliers, is less accurate, and is not among kktPoints.',
-  MAYBE_UNBOUNDED: 'The problem is too large to check that the objective is bounded below.',
+  UNVERIFIED: 'The problem is too large to check that the objective is bounded below.',
   INACCURATE:
     'Some KKT points have a residual above the tolerance. The problem may be badly scaled.',
 };
@@ -136,7 +137,7 @@ export function qcqp(problem: QcqpProblem, options?: QcqpOptions): QcqpResult {
     onProgress,
   } = readOptions('qcqp', options, {
     ...COMMON_OPTIONS,
-    method: oneOf<QcqpMethod>('auto', 'eigenvalues', 'homotopy'),
+    method: oneOf('auto', 'eigenvalues', 'homotopy'),
   });
   const original = readProgram(problem);
   requireAffordable(original);
@@ -144,7 +145,8 @@ export function qcqp(problem: QcqpProblem, options?: QcqpOptions): QcqpResult {
   const search: Search = { method, random: new Random(seed), used: new Set(), onProgress };
   const found = enumerate(program, search);
   const kktPoints = found.points.map((point) => restorePoint(original, chart, sizes, point));
-  const stats = { method: [...search.used].join(', ') || 'linear' };
+  const costliest = (['homotopy', 'eigenvalues'] as const).find((name) => search.used.has(name));
+  const stats: QcqpResult['stats'] = { method: costliest ?? 'linear' };
 
   const known = requireFeasible(program, found, search);
   const height = (x: Float64Array) => valueAt(program.objective, x);
@@ -174,7 +176,7 @@ export function qcqp(problem: QcqpProblem, options?: QcqpOptions): QcqpResult {
   if (!found.isComplete) warnings.push(warning('INCOMPLETE_SEARCH'));
   if (found.points.some((point) => point.isDegenerate)) warnings.push(warning('NOT_ISOLATED'));
   if (!isKkt) warnings.push(warning('DEPENDENT_CONSTRAINTS'));
-  if (!far) warnings.push(warning('MAYBE_UNBOUNDED'));
+  if (!far) warnings.push(warning('UNVERIFIED'));
   if (largest(residuals) > tolerance) warnings.push(warning('INACCURATE'));
   const x = pointOf(chart, isKkt ? found.points[0].x : lowest);
   const best = {

@@ -20,6 +20,7 @@ export interface QuadraticTerm {
 }
 
 export interface QcqpProblem {
+  /** What is minimized. */
   objective: QuadraticTerm;
   /** Each must be zero. */
   equalities?: readonly QuadraticTerm[];
