@@ -1,4 +1,5 @@
 // Arithmetic on `{ re, im }`. Exported whole as the `complex` namespace. Branches are principal.
+import { modulus } from './arrays.js';
 import { invalidArgument } from './errors.js';
 import type { Complex, Scalar } from './types.js';
 
@@ -6,7 +7,7 @@ export const of = (re: number, im = 0): Complex => ({ re, im });
 export const from = (z: Scalar): Complex => (typeof z === 'number' ? { re: z, im: 0 } : z);
 export const re = (z: Scalar): number => (typeof z === 'number' ? z : z.re);
 export const im = (z: Scalar): number => (typeof z === 'number' ? 0 : z.im);
-export const abs = (z: Scalar): number => Math.hypot(re(z), im(z));
+export const abs = (z: Scalar): number => modulus(re(z), im(z));
 /** In (−π, π]. A negative zero counts as zero, so the negative axis always has argument π. */
 export const arg = (z: Scalar): number => Math.atan2(im(z) + 0, re(z));
 export const isFinite = (z: Scalar): boolean => Number.isFinite(re(z)) && Number.isFinite(im(z));
@@ -14,7 +15,7 @@ export const conj = (z: Scalar): Complex => of(re(z), 0 - im(z));
 export const neg = (z: Scalar): Complex => of(0 - re(z), 0 - im(z));
 export const add = (a: Scalar, b: Scalar): Complex => of(re(a) + re(b), im(a) + im(b));
 export const sub = (a: Scalar, b: Scalar): Complex => of(re(a) - re(b), im(a) - im(b));
-export const distance = (a: Scalar, b: Scalar): number => Math.hypot(re(a) - re(b), im(a) - im(b));
+export const distance = (a: Scalar, b: Scalar): number => modulus(re(a) - re(b), im(a) - im(b));
 export const polar = (radius: number, angle: number): Complex =>
   of(radius * Math.cos(angle), angle === 0 ? 0 : radius * Math.sin(angle));
 
