@@ -111,8 +111,16 @@ test('the onset of instability in Poiseuille flow', () => {
   assertClose((5772.255 ** 2 * (at(5773.255).im - at(5771.255).im)) / 2 - 56.2, 0, 0.05);
 });
 
-test('the neutral curve has two arms that meet at the critical point', () => {
-  const curve = neutralCurve(POISEUILLE, { range: [0, 12000], include: [10000] });
+test('the neutral curve has two arms that meet at the critical point, and resumes', () => {
+  const options = {
+    range: [0, 12000],
+    include: [10000],
+    near: { reynolds: 6000, wavenumber: 1 },
+    checkpoint: join(temporaryFolder(), 'neutral'),
+  };
+  const { points } = neutralCurve(POISEUILLE, { ...options, maxPoints: 2 });
+  const curve = neutralCurve(POISEUILLE, options);
+  assert.equal(curve.stats.resumedPoints, points.length);
   assert.deepEqual([curve.warnings, curve.special.map((point) => point.type)], [[], ['fold']]);
   assertClose(curve.special[0].parameters.reynolds - 5772.222, 0, 0.01);
   const arms = curve.points.filter((point) => point.parameters.reynolds === 10000);

@@ -91,8 +91,8 @@ test('static state n has n unstable modes', () => {
 
 test('thresholds of blowup', () => {
   const shape = 'sin(pi*x)^2*exp(-200*(x - 0.5)^2)';
-  assertClose(blowupThreshold(power(3, 3), { shape }).amplitude, 1.83421, 1e-5);
-  assertClose(blowupThreshold(power(5, 2), { shape }).amplitude, 3.33853, 1e-5);
+  assertClose(blowupThreshold(power(3, 3), { shape }).value, 1.83421, 1e-5);
+  assertClose(blowupThreshold(power(5, 2), { shape }).value, 3.33853, 1e-5);
   assertFails(() => blowupThreshold(power(3, 3), { shape: '1' }), 'INVALID_ARGUMENT', /vanish/);
 });
 

@@ -1,7 +1,14 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { test } from 'node:test';
-import { complex, continuePulse, pulseSpectrum, stationaryPulse } from 'resolvent';
-import { assertAllClose, assertClose, assertFails, assertVerified } from '../support.js';
+import { complex, continuePulse, iteratePulse, pulseSpectrum, stationaryPulse } from 'resolvent';
+import {
+  assertAllClose,
+  assertClose,
+  assertFails,
+  assertVerified,
+  temporaryFolder,
+} from '../support.js';
 
 const QUADRATIC = { equations: ["u'' - a*u + u^2"], parameters: { a: 1 } };
 const sech = (x) => 1 / Math.cosh(x);
@@ -13,7 +20,7 @@ test('a real pulse and its three eigenvalues', () => {
   assertAllClose(result.values, [1.25, 0, -0.75], 1e-8);
   assertVerified(result, 1e-7);
   assertClose(complex.div(result.functions[0](2), result.functions[0](0)), sech(1) ** 3, 1e-7);
-  assertClose(result.continuousGrowth, -1, 1e-9);
+  assertClose(result.essentialGrowth, -1, 1e-9);
   assert.deepEqual([result.unstable, result.stable], [1, false]);
 });
 
@@ -55,6 +62,27 @@ test('the grid follows a pulse that narrows', () => {
   });
   assert.ok(points.some((point) => point.parameters.a === 4));
   for (const { parameters, amplitude } of points) assertClose(amplitude, 1.5 * parameters.a, 1e-7);
+});
+
+test('a branch is iterated, interrupted, and resumed from its checkpoint', () => {
+  const problem = {
+    equations: ["u'' - a*u + u*v", "v'' - a*v + u^2"],
+    unknowns: ['u', 'v'],
+    parameters: { a: 1 },
+  };
+  const options = {
+    start: ['sech(x/2)^2', 'sech(x/2)^2'],
+    free: ['a'],
+    range: [1, 1.5],
+    stability: false,
+    checkpoint: join(temporaryFolder(), 'pulses'),
+  };
+  for (const { point } of iteratePulse(problem, options)) if (point.parameters.a > 1) break;
+  const { points, stats } = continuePulse(problem, options);
+  assert.deepEqual([stats.resumedPoints, points.at(-1).parameters.a], [2, 1.5]);
+  for (const { parameters, profile } of points)
+    assertAllClose(profile(0), [1.5 * parameters.a, 1.5 * parameters.a], 1e-7);
+  assertFails(() => continuePulse(problem, { ...options, stability: true }), 'PROBLEM_CHANGED');
 });
 
 test('bad problems and starts are refused', () => {

@@ -10,6 +10,7 @@ import {
   chebyshevFunction,
   fromLocal,
 } from '../../spectral/chebyshev-function.js';
+import { legendreIntegral, legendreValues } from '../../spectral/legendre.js';
 import { chebyshevPoint, seriesFromValues } from '../../spectral/series.js';
 import type { Flow } from './flow.js';
 
@@ -17,19 +18,15 @@ import type { Flow } from './flow.js';
 export function tabulate(flow: Flow, points: readonly number[], indices: readonly number[]) {
   const { center, halfWidth } = flow;
   const tables = range(3).map(() => new Matrix(points.length, indices.length));
-  // Degree k is at position k + 1, after a zero for degree −1.
-  const legendre = new Float64Array(Math.max(...indices) + 6);
+  const degree = Math.max(...indices) + 4;
   points.forEach((y, row) => {
-    const t = (y - center) / halfWidth;
-    legendre[1] = 1;
-    for (let k = 1; k + 1 < legendre.length; k++)
-      legendre[k + 1] = ((2 * k - 1) * t * legendre[k] - (k - 1) * legendre[k - 1]) / k;
-    const integral = (k: number) => (legendre[k + 2] - legendre[k]) / (2 * k + 1);
+    const legendre = legendreValues(degree, (y - center) / halfWidth);
+    const integral = (k: number) => legendreIntegral(legendre, k);
     indices.forEach((k, column) => {
       const [at, norm] = [row + column * points.length, Math.sqrt(k + 2.5)];
       tables[0].data[at] = (norm * halfWidth * (integral(k + 3) - integral(k + 1))) / (2 * k + 5);
       tables[1].data[at] = norm * integral(k + 2);
-      tables[2].data[at] = (norm * legendre[k + 3]) / halfWidth;
+      tables[2].data[at] = (norm * legendre[k + 2]) / halfWidth;
     });
   });
   return tables;

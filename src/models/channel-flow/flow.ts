@@ -7,6 +7,7 @@ import { type Parameters, readParameter, readParameters } from '../../equations/
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { chebyshev } from '../../spectral/chebyshev.js';
 
+/** A parallel flow U(y) between two walls without slip. */
 export interface ChannelFlow {
   /** The velocity U: text in `y`, or a function. */
   profile: string | number | ((y: number) => number);
@@ -58,7 +59,9 @@ export function readFlow(fields: Parsed<typeof FLOW_FIELDS>): Flow {
   if (jump !== undefined)
     throw invalidArgument('problem.profile', `continuous at y = ${jump}`, given);
   const mirrors = (sign: number) =>
-    speeds.every((u, j) => Math.abs(u - sign * speeds[400 - j]) <= 1e-12 * maxAbs(speeds));
+    speeds.every(
+      (u, j) => Math.abs(u - sign * speeds[speeds.length - 1 - j]) <= 1e-12 * maxAbs(speeds),
+    );
   return {
     profile,
     shear,

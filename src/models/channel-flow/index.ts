@@ -1,8 +1,10 @@
 export type { ChannelFlow } from './flow.js';
 export {
+  type CriticalReynoldsOptions,
   type CriticalReynoldsResult,
-  type NeutralPoint,
-  type OnsetOptions,
+  type NeutralCurveOptions,
+  type NeutralCurvePoint,
+  type NeutralCurveResult,
   criticalReynolds,
   neutralCurve,
 } from './neutral-curve.js';
@@ -12,11 +14,11 @@ export {
   type OrrSommerfeldResult,
   orrSommerfeld,
 } from './orr-sommerfeld.js';
-export type { ChannelWavePoint } from './wave-curve.js';
+export type { ChannelWavePoint, ChannelWaveSpecialPoint } from './wave-curve.js';
 export {
-  type ChannelWaveBranch,
-  type ChannelWaveOptions,
-  type ChannelWaveProblem,
+  type ChannelWavesOptions,
+  type ChannelWavesProblem,
+  type ChannelWavesResult,
   channelWaves,
   steadyChannelStates,
 } from './waves.js';

@@ -22,7 +22,7 @@ const MAX_SIZE = 600;
 const TAIL = 1e-6;
 
 /** Two-sided Rayleigh iteration at the size of `start`. */
-function iterate(
+function rayleighIteration(
   pencil: Pencil,
   setting: Setting,
   guess: Complex,
@@ -62,12 +62,17 @@ function iterate(
 /** The mode nearest a guess of its speed, with as many functions as it needs. */
 export function modeNear(pencil: Pencil, setting: Setting, guess: Complex, start?: Matrix) {
   const first = start ?? new Random().matrix(pencil.firstSize(setting), 1, 'complex');
-  let mode = iterate(pencil, setting, guess, first);
+  let mode = rayleighIteration(pencil, setting, guess, first);
   // A profile with a kink has modes whose coefficients fall slowly, but whose speeds settle.
   for (let change = Infinity; mode && tailOf(mode.vector) > TAIL && change > 1e-9;) {
     const { speed, vector } = mode;
     if (vector.rows >= MAX_SIZE) return undefined;
-    const finer = iterate(pencil, setting, speed, padded(vector, Math.ceil(1.25 * vector.rows)));
+    const finer = rayleighIteration(
+      pencil,
+      setting,
+      speed,
+      padded(vector, Math.ceil(1.25 * vector.rows)),
+    );
     change = finer ? complex.distance(finer.speed, speed) / pencil.flow.speedRange : 0;
     if (!finer || change > 1e-9) mode = finer;
   }

@@ -26,26 +26,37 @@ import { type Mode, moveMode } from './mode.js';
 import { criticalMode } from './onset.js';
 import { MAX_MODES, Pencil, type Setting } from './pencil.js';
 
-export interface OnsetOptions {
+export interface CriticalReynoldsOptions extends CommonOptions {
   /** A point near the neutral curve. It replaces the search over all wavenumbers. */
-  near?: Setting;
+  near?: { reynolds: number; wavenumber: number };
   /** Where the search for a growing mode gives up: by default 10⁵, in the units of the flow. */
   maxReynolds?: number;
 }
 
-export interface CriticalReynoldsResult extends Setting, Evidence<{ modes: number }> {
+export interface CriticalReynoldsResult extends Evidence<{ modes: number }> {
+  reynolds: number;
+  wavenumber: number;
   /** The real wave speed of the neutral mode. */
   speed: number;
   /** The derivative of the growth rate α·Im c in the Reynolds number. */
   growthSlope: number;
+  /** φ of the neutral mode. */
   streamfunction: ChebyshevFunction;
 }
 
-export interface NeutralPoint extends BranchPoint {
+/** `range` bounds the Reynolds number, by default at ten times the critical one. */
+export interface NeutralCurveOptions extends CriticalReynoldsOptions, Partial<BranchOptions> {}
+
+/** `state` holds the wavenumber and the speed. */
+export interface NeutralCurvePoint extends BranchPoint {
   parameters: { reynolds: number; wavenumber: number };
+  /** The real wave speed of the neutral mode. */
   speed: number;
+  /** The derivative of the growth rate α·Im c in the Reynolds number. */
   growthSlope: number;
 }
+
+export type NeutralCurveResult = Branch<NeutralCurvePoint, SpecialPoint<NeutralCurvePoint, 'fold'>>;
 
 const ONSET_OPTIONS = {
   maxReynolds: positiveNumber,
@@ -63,7 +74,7 @@ const ONSET_OPTIONS = {
 
 const growthSlopeOf = (mode: Mode) => (mode.wavenumber * mode.slopes.reynolds.im) / mode.reynolds;
 
-function findCritical(problem: unknown, { near, maxReynolds }: OnsetOptions) {
+function findCritical(problem: unknown, { near, maxReynolds }: CriticalReynoldsOptions) {
   const pencil = new Pencil(readFlow(readFields('problem', problem, FLOW_FIELDS)));
   if (near && pencil.firstSize(near) > MAX_MODES / 2)
     throw invalidArgument('near.reynolds', 'small enough to resolve', near.reynolds);
@@ -73,7 +84,7 @@ function findCritical(problem: unknown, { near, maxReynolds }: OnsetOptions) {
 /** The least Reynolds number at which a two-dimensional mode grows, and its wavenumber. */
 export function criticalReynolds(
   problem: ChannelFlow,
-  options?: OnsetOptions & CommonOptions,
+  options?: CriticalReynoldsOptions,
 ): CriticalReynoldsResult {
   const settings = readOptions('criticalReynolds', options, {
     ...COMMON_OPTIONS,
@@ -96,7 +107,8 @@ export function criticalReynolds(
 function curveThrough(
   pencil: Pencil,
   critical: Mode,
-): Curve<NeutralPoint, SpecialPoint<NeutralPoint>, Mode> {
+  { tolerance = 1e-9, maxIterations = 8 }: CommonOptions,
+): Curve<NeutralCurvePoint, SpecialPoint<NeutralCurvePoint, 'fold'>, Mode> {
   const gradientOf = ({ slopes, reynolds }: Mode) => [
     slopes.wavenumber.im,
     slopes.reynolds.im / reynolds,
@@ -119,7 +131,7 @@ function curveThrough(
         const [a, b] = mode ? gradientOf(mode) : [NaN, NaN];
         return Float64Array.of(growth / (a * line[0] + b * line[1]));
       };
-      const settings = { stepTolerance: 1e-9, maxIterations: 8, maxHalvings: 2 };
+      const settings = { stepTolerance: Math.max(tolerance, 1e-11), maxIterations, maxHalvings: 2 };
       const { status, x, iterations } = newton({ residual, step }, [0], settings);
       if (status !== 'converged' || !mode) return { failure: 'the neutral mode is lost' };
       const [a, b] = gradientOf(mode);
@@ -135,15 +147,15 @@ function curveThrough(
         residual,
       },
     }),
-    classify: ({ test, analysis }) => ({ ...analysis.point, type: test }),
+    classify: ({ analysis }) => ({ ...analysis.point, type: 'fold' }),
   };
 }
 
 /** The neutral curve of the first mode to grow. Its fold is the critical point. */
 export function neutralCurve(
   problem: ChannelFlow,
-  options?: OnsetOptions & Partial<BranchOptions>,
-): Branch<NeutralPoint> {
+  options?: NeutralCurveOptions,
+): NeutralCurveResult {
   const settings = readOptions('neutralCurve', options, { ...BRANCH_OPTIONS, ...ONSET_OPTIONS });
   const { pencil, mode } = findCritical(problem, settings);
   const { range = [0, 10 * mode.reynolds] } = settings;
@@ -160,5 +172,7 @@ export function neutralCurve(
     context: mode,
   };
   const identity = ['neutralCurve', pencil.flow.profile, pencil.flow.forcing];
-  return runSync(followBranch(curveThrough(pencil, mode), start, { ...settings, range, identity }));
+  return runSync(
+    followBranch(curveThrough(pencil, mode, settings), start, { ...settings, range, identity }),
+  );
 }

@@ -2,27 +2,48 @@
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { range } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
+import { findRoot } from '../../linalg/roots.js';
 import { type Mode, lostMode, modeNear, moveMode } from './mode.js';
 import type { Pencil, Setting } from './pencil.js';
 
-const MAX_STEP = 0.3;
-const limited = (step: number) => Math.max(-MAX_STEP, Math.min(MAX_STEP, step));
+/** Steps are in the logarithm of the Reynolds number or of the wavenumber. */
+const [FIRST_STEP, MAX_STEP, MAX_STEPS] = [0.02, 0.3, 80];
+/** The searches skip a setting that needs more basis functions than this. */
+const MAX_SCAN_SIZE = 400;
 
-/** Multiplies one of the two numbers by exp(step). */
-function stepped(
-  pencil: Pencil,
-  mode: Mode,
-  name: keyof Setting,
-  step: number,
-  goal: string,
-): Mode {
-  const moved = moveMode(pencil, mode, { ...mode, [name]: mode[name] * Math.exp(step) });
-  if (!moved) throw lostMode(mode, goal);
-  return moved;
+/** A walk of a mode along one of the two numbers, to a zero of `measure`. */
+interface Walk {
+  along: keyof Setting;
+  direction: number;
+  measure: (mode: Mode) => number;
+  /** Applied to the mode after each move. */
+  adjust?: (mode: Mode) => Mode;
+  goal: string;
+}
+
+function walkToZero(pencil: Pencil, start: Mode, walk: Walk): Mode {
+  const { along, direction, measure, adjust = (mode) => mode, goal } = walk;
+  let mode = start;
+  const measureAt = (offset: number) => {
+    const moved = moveMode(pencil, mode, { ...mode, [along]: start[along] * Math.exp(offset) });
+    if (!moved) throw lostMode(mode, goal);
+    return measure((mode = adjust(moved)));
+  };
+  let [from, before] = [0, measure(start)];
+  for (let count = 0; count < MAX_STEPS; count++) {
+    const to = from + direction * Math.min(FIRST_STEP * 2 ** count, MAX_STEP);
+    const after = measureAt(to);
+    if (before * after <= 0) {
+      measureAt(findRoot(measureAt, from, to, 1e-10, [before, after]));
+      return mode;
+    }
+    [from, before] = [to, after];
+  }
+  throw lostMode(mode, goal);
 }
 
 /** The least stable mode that passes `accepts`, unless a rough look shows that it decays. */
-export function growingMode(
+function growingMode(
   pencil: Pencil,
   setting: Setting,
   accepts: (speed: Complex) => boolean = () => true,
@@ -34,34 +55,21 @@ export function growingMode(
 
 /** Moves to the nearest wavenumber at which the imaginary part of the speed is greatest. */
 function crest(pencil: Pencil, start: Mode): Mode {
-  let [mode, curvature, reach] = [start, 0, 0.1];
-  for (let count = 0; count < 60; count++) {
-    const slope = mode.slopes.wavenumber.im;
-    const newton = curvature < 0 ? -slope / curvature : Math.sign(slope) * reach;
-    const step = Math.max(-reach, Math.min(reach, newton));
-    if (Math.abs(step) < 1e-9) return mode;
-    mode = stepped(pencil, mode, 'wavenumber', step, 'most unstable wavenumber');
-    curvature = (mode.slopes.wavenumber.im - slope) / step;
-    reach = mode.slopes.wavenumber.im * slope > 0 ? Math.min(MAX_STEP, 1.5 * reach) : reach / 2;
-  }
-  throw lostMode(mode, 'most unstable wavenumber');
+  const measure = (mode: Mode) => mode.slopes.wavenumber.im;
+  const [direction, goal] = [Math.sign(measure(start)), 'most unstable wavenumber'];
+  return walkToZero(pencil, start, { along: 'wavenumber', direction, measure, goal });
 }
 
-/** Newton's method in the Reynolds number, for the neutral point below (−1) or above (1) a growing mode. */
+/** The neutral point below (−1) or above (1) a growing mode, in the Reynolds number. */
 function neutralPoint(
   pencil: Pencil,
   start: Mode,
-  side: -1 | 1,
-  adjust = (mode: Mode) => mode,
+  direction: -1 | 1,
+  adjust?: Walk['adjust'],
 ): Mode {
-  let mode = adjust(start);
-  for (let count = 0; count < 80; count++) {
-    const [growth, slope] = [mode.speed.im, mode.slopes.reynolds.im];
-    const step = side * slope < 0 ? limited(-growth / slope) : side * MAX_STEP;
-    mode = adjust(stepped(pencil, mode, 'reynolds', step, 'neutral point'));
-    if (Math.abs(step) < 1e-8) return mode;
-  }
-  throw lostMode(mode, 'neutral point');
+  const measure = (mode: Mode) => mode.speed.im;
+  const goal = 'neutral point';
+  return walkToZero(pencil, start, { along: 'reynolds', direction, measure, adjust, goal });
 }
 
 function stable(what: string): ResolventError {
@@ -81,7 +89,7 @@ export function onsetAt(
 ): Mode {
   for (let reynolds = Math.max(low, unitReynolds(pencil)); reynolds < 1.2 * high; reynolds *= 1.2) {
     const setting = { reynolds: Math.min(reynolds, high), wavenumber };
-    if (pencil.firstSize(setting) > 400) break;
+    if (pencil.firstSize(setting) > MAX_SCAN_SIZE) break;
     const mode = growingMode(pencil, setting, accepts);
     if (!mode) continue;
     const onset = neutralPoint(pencil, mode, reynolds === low ? 1 : -1);
@@ -102,7 +110,11 @@ function scanWavenumbers(pencil: Pencil, reynolds: number): Mode | undefined {
   for (const j of range(40)) {
     const wavenumber = 2 ** ((j % 2 ? -(j + 1) / 2 : j / 2) / 3) / halfWidth;
     const setting = { reynolds, wavenumber };
-    if (wavenumber > highest || wavenumber < 0.15 / halfWidth || pencil.firstSize(setting) > 400)
+    if (
+      wavenumber > highest ||
+      wavenumber < 0.15 / halfWidth ||
+      pencil.firstSize(setting) > MAX_SCAN_SIZE
+    )
       continue;
     const mode = growingMode(pencil, setting);
     if (mode) return mode;
@@ -123,7 +135,8 @@ function anyGrowingMode(pencil: Pencil, maxReynolds?: number): Mode {
 
 /** The neutral mode of least Reynolds number, over all wavenumbers or in the neighbourhood of `near`. */
 export function criticalMode(pencil: Pencil, near?: Setting, maxReynolds?: number): Mode {
-  const descend = (mode: Mode) => neutralPoint(pencil, mode, -1, (other) => crest(pencil, other));
+  const onCrest = (mode: Mode) => crest(pencil, mode);
+  const descend = (mode: Mode) => neutralPoint(pencil, onCrest(mode), -1, onCrest);
   if (near) {
     // The least stable mode of a stable flow may be one that never grows.
     const growing = [1, 1.3, 2, 4].reduce<Mode | undefined>(

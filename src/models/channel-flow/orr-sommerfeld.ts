@@ -18,7 +18,12 @@ import { toFunctions } from './basis.js';
 import { type ChannelFlow, FLOW_FIELDS, readFlow } from './flow.js';
 import { MAX_MODES, Pencil, type Setting, padded, tailOf } from './pencil.js';
 
-export interface OrrSommerfeldProblem extends ChannelFlow, Setting {}
+export interface OrrSommerfeldProblem extends ChannelFlow {
+  /** The reciprocal of the viscosity, in the units of the profile and the domain. */
+  reynolds: number;
+  /** α, along the stream. */
+  wavenumber: number;
+}
 
 export interface OrrSommerfeldOptions extends CommonOptions {
   /** How many modes, 6 by default. */

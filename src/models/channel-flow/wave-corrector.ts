@@ -1,13 +1,16 @@
 // Corrects a predicted wave. The unknowns are the coefficients, the speed unless the state is
 // steady, and the Reynolds number.
 import { axpy, dot, norm2 } from '../../core/arrays.js';
+import { range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
-import { DenseLU } from '../../linalg/dense/triangular.js';
+import { parameterAxis } from '../../linalg/arclength/segment.js';
+import { factorBordered } from '../../linalg/bordered.js';
+import { asColumn } from '../../linalg/columns.js';
 import { newton } from '../../linalg/newton.js';
+import { Factorizer } from '../../linalg/solve.js';
+import { scaleColumns } from '../../linalg/sums.js';
 import type { WaveEquations, WaveState } from './wave-equations.js';
 import { pack, unpack } from './wave-layout.js';
-import { scaleColumns } from '../../linalg/sums.js';
-import { range } from '../../core/lists.js';
 
 export function stateOf(x: Float64Array, count: number): WaveState {
   const speed = x.length > count + 1 ? x[count] : 0;
@@ -22,12 +25,29 @@ function phaseRow({ layout }: WaveEquations, x: Float64Array): Float64Array {
   return row.map((entry) => entry / length);
 }
 
+/** Solves with the Jacobian, below which are the rows `borders`. A steady state has only one. */
+function borderedSolver(equations: WaveEquations, state: WaveState, borders: Float64Array[]) {
+  const { count } = equations.layout;
+  const rows = Matrix.joinColumns(borders.map(asColumn)).transpose();
+  const bordered = {
+    a: equations.jacobian(state),
+    right: Matrix.joinColumns(
+      equations.parameterSlopes(state).slice(-borders.length).map(asColumn),
+    ),
+    bottom: rows.columnsView(0, count),
+    corner: rows.columnsView(count, rows.cols),
+  };
+  const factor = factorBordered(bordered, new Factorizer());
+  return (b: Float64Array) => factor.applyInverse(asColumn(b)).data;
+}
+
 /** `units` are the typical sizes of the unknowns. Nothing is returned if the iteration fails. */
 export function correctWave(
   equations: WaveEquations,
   guess: Float64Array,
   row: Float64Array,
   units: Float64Array,
+  maxIterations = 30,
 ) {
   const [size, { count }] = [guess.length, equations.layout];
   const isSteady = size === count + 1;
@@ -45,16 +65,8 @@ export function correctWave(
   };
   let factorizations = 0;
   const solverAt = (x: Float64Array) => {
-    const [state, matrix] = [stateOf(x, count), new Matrix(size, size)];
-    equations.jacobian(state, matrix);
-    const slopes = equations.parameterSlopes(state).slice(isSteady ? 1 : 0);
-    slopes.forEach((slope, j) => matrix.columnsView(count + j).data.set(slope));
-    borders.forEach((border, j) =>
-      matrix.setBlock(count + j, 0, new Matrix(1, size, 'real', border)),
-    );
-    const factor = new DenseLU(matrix);
     factorizations++;
-    return (b: Float64Array) => factor.applyInverse(new Matrix(size, 1, 'real', b)).data;
+    return borderedSolver(equations, stateOf(x, count), borders);
   };
   let solve = solverAt(guess);
   // A residual costs far less than a Jacobian, which is kept for as long as the steps shrink fast.
@@ -69,19 +81,17 @@ export function correctWave(
     previous = norm2(result);
     return result;
   };
-  const settings = { stepTolerance: 1e-10, maxIterations: 30, maxHalvings: 2 };
+  const settings = { stepTolerance: 1e-10, maxIterations, maxHalvings: 2 };
   const outcome = newton({ residual, step }, new Float64Array(size), settings);
   if (outcome.status !== 'converged') return undefined;
   const x = pointAt(outcome.x);
   return {
     x,
-    tangent: tangentAt(outcome.x, residual, solve, units) ?? solverAt(x)(lastAxis(size)),
+    tangent: tangentAt(outcome.x, residual, solve, units) ?? solverAt(x)(parameterAxis(size)),
     residual: norm2(outcome.residual.subarray(0, count)),
     iterations: 2 * factorizations + 1,
   };
 }
-
-const lastAxis = (size: number) => new Float64Array(size).fill(1, -1);
 
 /**
  * The tangent from a nearby Jacobian, by iterative refinement. The equations are quadratic in all
@@ -94,7 +104,7 @@ function tangentAt(
   units: Float64Array,
 ): Float64Array | undefined {
   const scaledNorm = (v: Float64Array) => norm2(v.map((entry, j) => entry / units[j]));
-  const axis = lastAxis(offset.length);
+  const axis = parameterAxis(offset.length);
   const tangent = solve(axis);
   for (let sweep = 0; sweep < 16; sweep++) {
     const h = 1e-4 / scaledNorm(tangent);

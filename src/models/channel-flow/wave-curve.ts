@@ -1,10 +1,10 @@
 // A branch of nonlinear states, as the arclength driver sees it.
-import { dot, norm2, packComplex } from '../../core/arrays.js';
+import { dot, norm2 } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import type { Matrix } from '../../core/matrix.js';
-import type { Complex } from '../../core/types.js';
 import type { BranchPoint, Curve, CurveNode, SpecialPoint } from '../../linalg/arclength/types.js';
-import { type ChebyshevFunction, chebyshevFunction } from '../../spectral/chebyshev-function.js';
+import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
+import { reviveSolution } from '../../spectral/revive.js';
 import { toFunctions } from './basis.js';
 import type { Flow } from './flow.js';
 import { correctWave, stateOf } from './wave-corrector.js';
@@ -20,6 +20,7 @@ import {
 
 export interface ChannelWavePoint extends BranchPoint {
   parameters: { reynolds: number; wavenumber: number };
+  /** c, which is 0 for a steady state. */
   speed: number;
   /** |ψ₁| on the center line. */
   amplitude: number;
@@ -30,8 +31,11 @@ export interface ChannelWavePoint extends BranchPoint {
   /** ψ₀, ψ₁, … in the disturbance Ψ = ψ₀(y) + 2·Re Σ ψₙ(y)·exp(inα(x − ct)). */
   harmonics: ChebyshevFunction[];
   /** The relative size of the last harmonic or of the last basis functions, in vorticity. */
-  truncation: number;
+  error: number;
 }
+
+/** A fold, or a point at one of the `amplitudes` that were asked for. */
+export type ChannelWaveSpecialPoint = SpecialPoint<ChannelWavePoint, 'fold' | 'amplitude'>;
 
 export interface WaveSetting {
   flow: Flow;
@@ -44,6 +48,7 @@ export interface WaveSetting {
   /** The truncation above which the resolution grows, in the directions that are not fixed. */
   tolerance: number;
   fixed: Partial<Resolution>;
+  maxIterations?: number;
 }
 
 /** `peak` is the largest norm that the state has had so far. */
@@ -69,11 +74,8 @@ function energyOf(harmonics: ChebyshevFunction[], { wavenumber, flow }: WaveSett
   return total / (4 * flow.halfWidth);
 }
 
-export class WaveCurve implements Curve<
-  ChannelWavePoint,
-  SpecialPoint<ChannelWavePoint>,
-  WaveContext
-> {
+export class WaveCurve implements Curve<ChannelWavePoint, ChannelWaveSpecialPoint, WaveContext> {
+  readonly revive = reviveSolution;
   readonly #setting: WaveSetting;
   #equations: WaveEquations | undefined;
 
@@ -110,7 +112,13 @@ export class WaveCurve implements Curve<
     // Past the laminar flow, the branch would only repeat itself, shifted by half a wavelength.
     if (dot(before, guess) < 0.3 * dot(before, before))
       return { failure: 'the step passes through the laminar flow' };
-    const found = correctWave(equations, guess, row, this.#units(guess.length));
+    const found = correctWave(
+      equations,
+      guess,
+      row,
+      this.#units(guess.length),
+      this.#setting.maxIterations,
+    );
     if (!found) return { failure: "Newton's method does not converge" };
     const peak = Math.max(from.context.peak, norm2(found.x.subarray(0, count)));
     return { ...found, context: { ...from.context, peak } };
@@ -131,7 +139,7 @@ export class WaveCurve implements Curve<
       energy: energyOf(harmonics, this.#setting),
       fluxChange: harmonics[0](flow.domain[1]).re - harmonics[0](flow.domain[0]).re,
       harmonics,
-      truncation: Math.max(...Object.values(tailsOf(table))),
+      error: Math.max(...Object.values(tailsOf(table))),
       residual,
     };
     return {
@@ -140,8 +148,14 @@ export class WaveCurve implements Curve<
     };
   }
 
-  classify({ test, analysis }: { test: string; analysis: { point: ChannelWavePoint } }) {
-    return { ...analysis.point, type: test.split(' ')[0] };
+  classify({
+    test,
+    analysis,
+  }: {
+    test: string;
+    analysis: { point: ChannelWavePoint };
+  }): ChannelWaveSpecialPoint {
+    return { ...analysis.point, type: test === 'fold' ? 'fold' : 'amplitude' };
   }
 
   /** The resolution that a state asks for. */
@@ -178,15 +192,10 @@ export class WaveCurve implements Curve<
     if (norm2(point.state) < 0.01 * node.context.peak)
       return { reason: 'laminar', message: `The branch returns to the laminar flow ${place}.` };
     const isTooLarge = this.layout(this.#wanted(node)).count > MAX_UNKNOWNS;
-    if (!isTooLarge || point.truncation <= this.#setting.tolerance) return undefined;
+    if (!isTooLarge || point.error <= this.#setting.tolerance) return undefined;
     return {
       reason: 'unresolved',
       message: `The state needs more than ${MAX_UNKNOWNS} unknowns ${place}.`,
     };
-  }
-
-  revive(json: unknown): ChebyshevFunction {
-    const { domain, coefficients } = json as { domain: number[]; coefficients: Complex[][] };
-    return chebyshevFunction({ domain, field: 'complex', pieces: coefficients.map(packComplex) });
   }
 }

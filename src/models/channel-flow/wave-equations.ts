@@ -180,9 +180,10 @@ export class WaveEquations {
     }
   }
 
-  /** Writes the derivative in the coefficients into the leading corner of `target`. */
-  jacobian(state: WaveState, target: Matrix): void {
+  /** The derivative of the residual in the coefficients. */
+  jacobian(state: WaveState): Matrix {
     const { groups, count } = this.layout;
+    const jacobian = new Matrix(count, count);
     const points = this.#points;
     const harmonics = this.#harmonics(state.coefficients);
     const [value, slope, curvature] = this.#trial.map((table) => table.data);
@@ -204,7 +205,8 @@ export class WaveEquations {
         }
       }
       const test = tests.selectColumns(rows.indices.map((index) => index + 1));
-      target.setBlock(rows.offset, 0, denseProduct(test, images, 'T'));
+      jacobian.setBlock(rows.offset, 0, denseProduct(test, images, 'T'));
     }
+    return jacobian;
   }
 }

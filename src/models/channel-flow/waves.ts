@@ -5,7 +5,6 @@ import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { largest, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import {
-  COMMON_OPTIONS,
   type Parsed,
   integerFrom,
   listOf,
@@ -25,38 +24,43 @@ import { type ChannelFlow, FLOW_FIELDS, type Flow, readFlow } from './flow.js';
 import type { Mode } from './mode.js';
 import { onsetAt } from './onset.js';
 import { Pencil } from './pencil.js';
-import { type ChannelWavePoint, MAX_UNKNOWNS, WaveCurve } from './wave-curve.js';
-import { type Symmetry, pack } from './wave-layout.js';
+import {
+  type ChannelWavePoint,
+  type ChannelWaveSpecialPoint,
+  type WaveContext,
+  MAX_UNKNOWNS,
+  WaveCurve,
+} from './wave-curve.js';
+import { type Layout, type Symmetry, pack } from './wave-layout.js';
 
-type Constant = 'flux' | 'pressure';
-
-export interface ChannelWaveProblem extends ChannelFlow {
+export interface ChannelWavesProblem extends ChannelFlow {
+  /** α, that of the first harmonic. */
   wavenumber: number;
   /** What keeps its laminar value: the flux, by default, or the mean pressure gradient. */
-  constant?: Constant;
+  constant?: 'flux' | 'pressure';
 }
 
-export interface ChannelWaveOptions extends Omit<BranchOptions, 'direction'> {
+/** The branch leaves the laminar flow one way only, whatever the `direction`. */
+export interface ChannelWavesOptions extends BranchOptions {
   /** Amplitudes at which to locate special points. */
   amplitudes?: readonly number[];
-  /** The truncation allowed before the resolution grows, 10⁻³ by default. */
+  /** The `error` of a point that is allowed before the resolution grows, 10⁻³ by default. */
   tolerance?: number;
-  /** These fix the resolution along the channel, and across it. */
+  /** Fixes the number of Fourier modes along the channel. */
   harmonics?: number;
+  /** Fixes the number of basis functions across it. */
   modes?: number;
 }
 
-export interface ChannelWaveBranch extends Branch<ChannelWavePoint> {
+export interface ChannelWavesResult extends Branch<ChannelWavePoint, ChannelWaveSpecialPoint> {
   /** The neutral point of the laminar flow at which the branch begins. */
   onset: { reynolds: number; speed: number };
-  constant: Constant;
+  constant: 'flux' | 'pressure';
 }
 
 const FIELDS = { ...FLOW_FIELDS, wavenumber: positiveNumber, constant: oneOf('flux', 'pressure') };
 const OPTIONS = {
   ...BRANCH_OPTIONS,
-  direction: oneOf('forward'),
-  tolerance: COMMON_OPTIONS.tolerance,
   amplitudes: listOf(positiveNumber),
   harmonics: integerFrom(1, 500),
   modes: integerFrom(8, 500),
@@ -80,13 +84,21 @@ function firstHarmonic({ vector }: Mode): Matrix {
   return table;
 }
 
+/** The laminar flow at the onset, and the direction of the neutral mode. */
+function departure(mode: Mode, layout: Layout, context: WaveContext, isSteady: boolean) {
+  const rest = isSteady ? [mode.reynolds] : [mode.speed.re, mode.reynolds];
+  const x = pack(layout, new Matrix(1, 1), rest);
+  const tangent = pack(layout, firstHarmonic(mode), new Float64Array(rest.length));
+  return { x, tangent, context, singular: true };
+}
+
 function follow(
   fields: Parsed<typeof FIELDS>,
   options: Parsed<typeof OPTIONS>,
   isSteady: boolean,
-): ChannelWaveBranch {
+): ChannelWavesResult {
   const { constant = 'flux' } = fields;
-  const { tolerance = 1e-3, amplitudes = [], harmonics, modes } = options;
+  const { tolerance = 1e-3, amplitudes = [], harmonics, modes, maxIterations } = options;
   const wavenumber = required(fields.wavenumber, 'problem.wavenumber', 'the streamwise wavenumber');
   const limits = required(options.range, 'The option range', 'bounds on the Reynolds number');
   const flow = readFlow(fields);
@@ -103,7 +115,7 @@ function follow(
   const symmetry = isSteady ? 'steady' : symmetryOf(flow, mode);
   const [onset, hasFreeFlux] = [mode.reynolds, constant === 'pressure'];
   const setting = { flow, wavenumber, symmetry, hasFreeFlux, onset, amplitudes, tolerance };
-  const curve = new WaveCurve({ ...setting, fixed: { harmonics, modes } });
+  const curve = new WaveCurve({ ...setting, maxIterations, fixed: { harmonics, modes } });
   const context = { harmonics: harmonics ?? 4, modes: modes ?? mode.vector.rows, peak: 0 };
   const layout = curve.layout(context);
   if (layout.count > MAX_UNKNOWNS) {
@@ -112,17 +124,7 @@ function follow(
       `${context.harmonics} harmonics of ${context.modes} modes make ${layout.count} unknowns, past the limit of ${MAX_UNKNOWNS}.`,
     );
   }
-  const rest = isSteady ? [onset] : [mode.speed.re, onset];
-  const start = {
-    x: pack(layout, new Matrix(1, 1), rest),
-    tangent: pack(
-      layout,
-      firstHarmonic(mode),
-      rest.map(() => 0),
-    ),
-    context,
-    singular: true,
-  };
+  const start = departure(mode, layout, context, isSteady);
   const identity = [
     flow.profile,
     flow.forcing,
@@ -135,9 +137,9 @@ function follow(
   ];
   const settings = { step: 2e-3, ...options, range: limits, identity, eventTolerance: 1e-7 };
   const branch = runSync(followBranch(curve, start, { ...settings, direction: 'forward' }));
-  const truncation = largest(branch.points.map((point) => point.truncation));
-  if (truncation > 10 * tolerance || branch.ends[1].reason === 'unresolved') {
-    const message = `Some states have a truncation of ${truncation.toExponential(0)}. ${branch.ends[1].message}`;
+  const error = largest(branch.points.map((point) => point.error));
+  if (error > 10 * tolerance || branch.ends[1].reason === 'unresolved') {
+    const message = `Some states have a relative error of ${error.toExponential(0)}. ${branch.ends[1].message}`;
     branch.warnings.push({ code: 'UNRESOLVED', message });
   }
   return { ...branch, onset: { reynolds: onset, speed: isSteady ? 0 : mode.speed.re }, constant };
@@ -145,18 +147,18 @@ function follow(
 
 /** The travelling waves of one wavenumber that branch from the first neutral point in `range`. */
 export function channelWaves(
-  problem: ChannelWaveProblem,
-  options: ChannelWaveOptions,
-): ChannelWaveBranch {
+  problem: ChannelWavesProblem,
+  options: ChannelWavesOptions,
+): ChannelWavesResult {
   const fields = readFields('problem', problem, FIELDS);
   return follow(fields, readOptions('channelWaves', options, OPTIONS), false);
 }
 
 /** The steady states with Ψ(−x, −y) = Ψ(x, y) of an odd profile, such as forced Couette flow. */
 export function steadyChannelStates(
-  problem: ChannelWaveProblem,
-  options: ChannelWaveOptions,
-): ChannelWaveBranch {
+  problem: ChannelWavesProblem,
+  options: ChannelWavesOptions,
+): ChannelWavesResult {
   const fields = readFields('problem', problem, FIELDS);
   return follow(fields, readOptions('steadyChannelStates', options, OPTIONS), true);
 }

@@ -13,7 +13,25 @@ import {
 import type { PulseStart } from '../../waves/pulses/start.js';
 
 /** u_z = δu + (β + iD/2)·u_tt + (ε + iγ)|u|²u + (μ + iν)|u|⁴u. An omitted coefficient is zero. */
-export type GinzburgLandauParameters = Partial<Record<(typeof NAMES)[number], number>>;
+export interface GinzburgLandauParameters {
+  /** The dispersion. */
+  D?: number;
+  /** The linear gain. */
+  delta?: number;
+  /** The spectral filtering. */
+  beta?: number;
+  /** The Kerr coefficient. */
+  gamma?: number;
+  /** The nonlinear gain. */
+  epsilon?: number;
+  /** The quintic correction to the Kerr effect. */
+  nu?: number;
+  /** The saturation of the nonlinear gain. */
+  mu?: number;
+}
+
+/** Those of `pulseSpectrum`, but `start` may be left out. */
+export type GinzburgLandauPulseOptions = Partial<PulseSpectrumOptions>;
 
 const NAMES = ['D', 'delta', 'beta', 'gamma', 'epsilon', 'nu', 'mu'] as const;
 const FIELDS = Object.fromEntries(NAMES.map((name) => [name, finiteNumber]));
@@ -31,7 +49,7 @@ export function ginzburgLandau(parameters: GinzburgLandauParameters): PulseProbl
       "delta*u + (beta + i*D/2)*u'' + (epsilon + i*gamma)*abs(u)^2*u + (mu + i*nu)*abs(u)^4*u",
     ],
     variable: 't',
-    complex: true,
+    field: 'complex',
     parameters: Object.fromEntries(NAMES.map((name) => [name, given[name] ?? 0])),
   };
 }
@@ -64,7 +82,7 @@ const isThreshold = ({ values }: PulseSpectrumResult) =>
 /** The pulse and its discrete spectrum. Without `start`, the pulse is grown from a Gaussian, or else continued from D = 0. */
 export function ginzburgLandauPulse(
   parameters: GinzburgLandauParameters,
-  options?: Partial<PulseSpectrumOptions>,
+  options?: GinzburgLandauPulseOptions,
 ): PulseSpectrumResult {
   const { evolve = 150 } = readOptions('ginzburgLandauPulse', options, SPECTRUM_OPTIONS);
   const problem = ginzburgLandau(parameters);

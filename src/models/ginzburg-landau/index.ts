@@ -1,5 +1,6 @@
 export {
   type GinzburgLandauParameters,
+  type GinzburgLandauPulseOptions,
   ginzburgLandau,
   ginzburgLandauPulse,
 } from './ginzburg-landau.js';

@@ -1,9 +1,25 @@
 // A periodic cubic grid, and the band-limited Green function of −Δ on it.
 import { interleave, partOf } from '../../core/arrays.js';
 import { requireMemory } from '../../core/memory.js';
+import { COMMON_OPTIONS, integerFrom, positiveNumber } from '../../core/options.js';
+import type { CommonOptions } from '../../core/types.js';
 import { fftInPlace } from '../../linalg/fft.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
 import type { SpatialFunction } from './potential.js';
+
+/** Either of these puts a radial problem on a three-dimensional grid too. */
+export interface CubicGridOptions extends CommonOptions {
+  /** The side of the cube. */
+  box?: number;
+  /** The number of points along a side. */
+  points?: number;
+}
+
+export const CUBE_OPTIONS = {
+  ...COMMON_OPTIONS,
+  box: positiveNumber,
+  points: integerFrom(12, 1024),
+};
 
 export interface Cube {
   /** The length of a side. */
@@ -12,11 +28,11 @@ export interface Cube {
   points: number;
 }
 
-/** Values at centre + (i − ⌊points/2⌋)·step along each axis, with x varying fastest. */
-export function sampleCube({ box, points }: Cube, f: SpatialFunction, centre = [0, 0, 0]) {
+/** Values at center + (i − ⌊points/2⌋)·step along each axis, with x varying fastest. */
+export function sampleCube({ box, points }: Cube, f: SpatialFunction, center = [0, 0, 0]) {
   requireMemory(500 * points ** 3, `A grid of ${points}³ points`, 'Lower points.');
   const at = (index: number, axis: number) =>
-    centre[axis] + (((Math.floor(index) % points) - (points >> 1)) * box) / points;
+    center[axis] + (((Math.floor(index) % points) - (points >> 1)) * box) / points;
   return new Float64Array(points ** 3).map((_, i) =>
     f(at(i, 0), at(i / points, 1), at(i / points ** 2, 2)),
   );

@@ -2,21 +2,22 @@
 // (0, 1]. Symmetries give L₋ one eigenvalue at or below 0, and L₊ four, so the next ones decide.
 import { COMMON_OPTIONS, interval, readOptions } from '../../core/options.js';
 import type { CommonOptions, Evidence } from '../../core/types.js';
-import {
-  type BoundStatesResult,
-  CUBE_OPTIONS,
-  type CubeOptions,
-  type ThresholdResult,
-  countLevels,
-  findThreshold,
-} from './bound-states.js';
-import type { Cube } from './cube.js';
+import { type BoundStatesResult, countLevels } from './bound-states.js';
+import { CUBE_OPTIONS, type Cube, type CubicGridOptions } from './cube.js';
 import { largestOnGrid } from './grid-levels.js';
-import { cubeOf, gridGroundState, radialGroundState, readBeta } from './ground-state.js';
-import type { Levels } from './potential.js';
+import {
+  type GroundStateProblem,
+  cubeOf,
+  gridGroundState,
+  radialGroundState,
+  readBeta,
+} from './ground-state.js';
+import type { BoundStatesStats, Levels } from './potential.js';
 import { radialLevels } from './radial-levels.js';
+import { type BindingThresholdResult, findThreshold } from './threshold.js';
 
-export interface GapConditionResult extends Evidence<Levels['stats']> {
+export interface GapConditionResult extends Evidence<BoundStatesStats> {
+  /** `'undecided'` if a deciding value is within its error of 1. */
   verdict: 'holds' | 'fails' | 'undecided';
   /** The distance from 1 to the nearer of the two deciding values. */
   margin: number;
@@ -25,6 +26,11 @@ export interface GapConditionResult extends Evidence<Levels['stats']> {
   /** The states of L₋ and of L₊ below the edge of the continuum. */
   minus: BoundStatesResult;
   plus: BoundStatesResult;
+}
+
+export interface GapThresholdOptions extends CommonOptions {
+  /** The interval of β to search, [2/3, 1] by default. */
+  range?: readonly [number, number];
 }
 
 /** Below this, φ^(2β) magnifies the rounding in the tail of φ. */
@@ -56,7 +62,10 @@ function gridSpectrum(beta: number, count: number, cube: Cube, settings: CommonO
 }
 
 /** The gap condition for the ground state of the nonlinear Schrödinger equation with power 2β + 1. */
-export function gapCondition(problem: { beta: number }, options?: CubeOptions): GapConditionResult {
+export function gapCondition(
+  problem: GroundStateProblem,
+  options?: CubicGridOptions,
+): GapConditionResult {
   const beta = readBeta(problem, LEAST_BETA);
   const settings = readOptions('gapCondition', options, CUBE_OPTIONS);
   const cube = cubeOf(settings);
@@ -85,9 +94,7 @@ export function gapCondition(problem: { beta: number }, options?: CubeOptions): 
 }
 
 /** The exponent β* above which the gap condition holds. */
-export function gapThreshold(
-  options?: CommonOptions & { range?: readonly [number, number] },
-): ThresholdResult {
+export function gapThreshold(options?: GapThresholdOptions): BindingThresholdResult {
   const schema = { ...COMMON_OPTIONS, range: interval };
   const { range = [2 / 3, 1], ...settings } = readOptions('gapThreshold', options, schema);
   const levelAt = (beta: number) => {

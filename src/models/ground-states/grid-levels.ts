@@ -33,7 +33,7 @@ export function largestOnGrid(cube: Cube, v: Float64Array, k: number, seed?: num
 }
 
 /** Samples on spheres about a point, evenly in the logarithm of the radius. */
-function probe(potential: SpatialFunction, centre: number[]) {
+function probe(potential: SpatialFunction, center: number[]) {
   const rays = 300;
   return range(1000).map((shell) => {
     const radius = Math.exp(shell / 16 - 30);
@@ -41,7 +41,7 @@ function probe(potential: SpatialFunction, centre: number[]) {
       const [z, angle] = [(2 * ray + 1) / rays - 1, 2.399963 * ray + shell];
       const flat = Math.sqrt(1 - z * z);
       const point = [flat * Math.cos(angle), flat * Math.sin(angle), z].map(
-        (part, axis) => centre[axis] + radius * part,
+        (part, axis) => center[axis] + radius * part,
       );
       const value = potential(point[0], point[1], point[2]);
       return { point, strength: Number.isFinite(value) ? radius ** 2 * value : 0 };
@@ -51,12 +51,12 @@ function probe(potential: SpatialFunction, centre: number[]) {
   });
 }
 
-/** The centre and the side of a box that holds all but a faint tail of the potential. */
+/** The center and the side of a box that holds all but a faint tail of the potential. */
 function locate(potential: SpatialFunction, settings: GridSettings) {
   const hasWell = (shells: ReturnType<typeof probe>) => shells.some(({ well }) => well > 0);
-  let centre = settings.center ?? [0, 0, 0];
-  if (settings.box) return { centre, box: settings.box };
-  let shells = probe(potential, centre);
+  let center = settings.center ?? [0, 0, 0];
+  if (settings.box) return { center, box: settings.box };
+  let shells = probe(potential, center);
   if (!hasWell(shells)) return undefined;
   const faint = 1e-6 * Math.min(1, largest(shells.map(({ size }) => size)));
   if (shells[shells.length - 1].size > faint) throw slowDecay();
@@ -64,21 +64,21 @@ function locate(potential: SpatialFunction, settings: GridSettings) {
     const samples = shells.flatMap((shell) => shell.samples);
     const weights = samples.map(({ strength }) => Math.abs(strength));
     const total = sum(weights);
-    centre = centre.map(
+    center = center.map(
       (_, axis) => sum(samples.map(({ point }, i) => point[axis] * weights[i])) / total,
     );
-    shells = probe(potential, centre);
+    shells = probe(potential, center);
   }
   const peak = largest(shells.map(({ size }) => size));
   const reach = (share: number) => shells.findLast(({ size }) => size >= share * peak)?.radius ?? 0;
   // A slow tail is cut off, so that the grid still resolves the core. The errors then show it.
-  return { centre, box: Math.min(Math.max(4 * reach(0.1), 3 * reach(1e-3)), 12 * reach(0.5)) };
+  return { center, box: Math.min(Math.max(4 * reach(0.1), 3 * reach(1e-3)), 12 * reach(0.5)) };
 }
 
 /** The values on a grid, which is moved off any singular point. */
-function sampled(potential: SpatialFunction, cube: Cube, centre: number[], offset: number) {
+function sampled(potential: SpatialFunction, cube: Cube, center: number[], offset: number) {
   for (const shift of [offset, offset + 0.5]) {
-    const moved = centre.map((part) => part + (shift * cube.box) / cube.points);
+    const moved = center.map((part) => part + (shift * cube.box) / cube.points);
     const v = sampleCube(cube, potential, moved);
     if (firstNonFinite(v) < 0) return v;
   }
@@ -121,7 +121,7 @@ export function gridLevels(
   if (!place) return none;
   let [k, levels] = [wanted, none];
   const valuesOn = (cube: Cube, offset: number) => {
-    const v = sampled(potential, cube, place.centre, offset);
+    const v = sampled(potential, cube, place.center, offset);
     if (v.filter((value) => value > 0).length > k) return largestOnGrid(cube, v, k, settings.seed);
     throw new ResolventError(
       'UNRESOLVED',
@@ -130,7 +130,7 @@ export function gridLevels(
   };
   for (const points of settings.points ? [settings.points] : SIZES) {
     const cube = { box: place.box * (settings.box ? 1 : (points / SIZES[0]) ** 0.4), points };
-    k = Math.max(k, Math.ceil(weylCount(cube, sampled(potential, cube, place.centre, 0))));
+    k = Math.max(k, Math.ceil(weylCount(cube, sampled(potential, cube, place.center, 0))));
     for (; ; k *= 2) {
       if (k > MAX_LEVELS)
         throw new ResolventError('TOO_LARGE', `The grid counts no more than ${MAX_LEVELS} states.`);

@@ -6,8 +6,20 @@ import type { CommonOptions, Evidence } from '../../core/types.js';
 import { fftInPlace } from '../../linalg/fft.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { chebyshev } from '../../spectral/chebyshev.js';
-import { CUBE_OPTIONS, type CubeOptions } from './bound-states.js';
-import { type Cube, filterBy, sampleCube, wrapped } from './cube.js';
+import {
+  CUBE_OPTIONS,
+  type Cube,
+  type CubicGridOptions,
+  filterBy,
+  sampleCube,
+  wrapped,
+} from './cube.js';
+
+/** The equation −Δφ + φ = φ^(2β+1) in three dimensions. */
+export interface GroundStateProblem {
+  /** β */
+  beta: number;
+}
 
 export interface GroundStateResult extends Evidence<{ iterations: number; unknowns: number }> {
   /** φ(0) */
@@ -40,7 +52,7 @@ interface Discretization {
 
 /**
  * Iterates u ← M^γ·(1 − Δ)⁻¹n(u), where M would be 1 at a solution and removes the one growing
- * mode. It keeps the best iterate, because rounding can later move the profile off its centre.
+ * mode. It keeps the best iterate, because rounding can later move the profile off its center.
  */
 function petviashvili(beta: number, grid: Discretization, settings: CommonOptions) {
   const { tolerance = 1e-14, maxIterations = 3000 } = settings;
@@ -131,7 +143,10 @@ export function gridGroundState(beta: number, cube: Cube, settings: CommonOption
 }
 
 /** The ground state of −Δφ + φ = φ^(2β+1) in three dimensions. */
-export function groundState(problem: { beta: number }, options?: CubeOptions): GroundStateResult {
+export function groundState(
+  problem: GroundStateProblem,
+  options?: CubicGridOptions,
+): GroundStateResult {
   const beta = readBeta(problem, 0.05);
   const settings = readOptions('groundState', options, CUBE_OPTIONS);
   const cube = cubeOf(settings);

@@ -1,11 +1,15 @@
+export { type BoundStatesOptions, type BoundStatesResult, boundStates } from './bound-states.js';
+export type { CubicGridOptions } from './cube.js';
 export {
-  type BoundStatesOptions,
-  type BoundStatesResult,
-  type CubeOptions,
-  type ThresholdResult,
+  type GapConditionResult,
+  type GapThresholdOptions,
+  gapCondition,
+  gapThreshold,
+} from './gap-condition.js';
+export { type GroundStateProblem, type GroundStateResult, groundState } from './ground-state.js';
+export type { BoundStatesProblem, BoundStatesStats } from './potential.js';
+export {
+  type BindingThresholdOptions,
+  type BindingThresholdResult,
   bindingThreshold,
-  boundStates,
-} from './bound-states.js';
-export { type GapConditionResult, gapCondition, gapThreshold } from './gap-condition.js';
-export { type GroundStateResult, groundState } from './ground-state.js';
-export type { PotentialProblem } from './potential.js';
+} from './threshold.js';

@@ -7,9 +7,9 @@ import { type Parameters, Scope, readParameters } from '../../equations/scope.js
 export type SpatialFunction = (x: number, y: number, z: number) => number;
 
 /** V in −Δ − V, so that a well is positive. */
-export interface PotentialProblem {
+export interface BoundStatesProblem {
   /** Text in `r`, or in `x`, `y`, `z` and `r`; or a function of (r) or of (x, y, z). */
-  potential: string | SpatialFunction;
+  potential: string | ((x: number, y: number, z: number) => number);
   parameters?: Parameters;
 }
 
@@ -68,5 +68,13 @@ export interface Levels {
   values: number[];
   errors: number[];
   angularMomenta?: number[];
-  stats: { method: 'radial' | 'grid'; unknowns: number; box?: number; points?: number };
+  stats: BoundStatesStats;
+}
+
+export interface BoundStatesStats {
+  method: 'radial' | 'grid';
+  unknowns: number;
+  /** Of a grid: the side of the cube, and the number of points along it. */
+  box?: number;
+  points?: number;
 }

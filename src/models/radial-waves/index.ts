@@ -1,4 +1,13 @@
 export type { RadialWaveProblem } from './equation.js';
-export { type RadialStaticState, radialStaticStates } from './static-states.js';
-export { type BlowupOptions, type BlowupThreshold, blowupThreshold } from './threshold.js';
-export { type RadialModeOptions, type RadialModes, radialModes } from './modes.js';
+export { type RadialModesOptions, type RadialModesResult, radialModes } from './modes.js';
+export {
+  type RadialStaticState,
+  type RadialStaticStatesOptions,
+  type RadialStaticStatesResult,
+  radialStaticStates,
+} from './static-states.js';
+export {
+  type BlowupThresholdOptions,
+  type BlowupThresholdResult,
+  blowupThreshold,
+} from './threshold.js';

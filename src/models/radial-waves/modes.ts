@@ -3,21 +3,22 @@ import { ConvergenceError, invalidArgument } from '../../core/errors.js';
 import { largest, linspace } from '../../core/lists.js';
 import { COMMON_OPTIONS, integerFrom, readOptions, required } from '../../core/options.js';
 import { type Region, boundingBox, depthIn, readRegion } from '../../core/region.js';
-import type { CommonOptions, Complex, Evidence } from '../../core/types.js';
+import type { CommonOptions, Complex, Evidence, Warning } from '../../core/types.js';
 import { residualWarnings } from '../../core/warnings.js';
 import { findRoot } from '../../linalg/roots.js';
 import { type Zero, ZeroFinder } from '../../linalg/zeros.js';
 import { RadialEquation, type RadialWaveProblem } from './equation.js';
 import { coreRadius, outgoingAtBall } from './outgoing.js';
-import { noStaticState, staticTails } from './static-states.js';
+import { staticTail } from './static-states.js';
 
-export interface RadialModeOptions extends CommonOptions {
+export interface RadialModesOptions extends CommonOptions {
+  /** Where to look for λ. */
   region: Region;
   /** Linearizes about static state 1, 2, …, or about φ = 0 if this is 0. The default is 1 if there is a nonlinearity. */
   state?: number;
 }
 
-export interface RadialModes extends Evidence<{ shots: number }> {
+export interface RadialModesResult extends Evidence<{ evaluations: number }> {
   /** Growth rates λ in exp(λt), least stable first. */
   values: Complex[];
   /** How far each value moves along a wider path. */
@@ -26,7 +27,10 @@ export interface RadialModes extends Evidence<{ shots: number }> {
   cutValues: number[];
 }
 
+const OPTIONS = { ...COMMON_OPTIONS, region: readRegion, state: integerFrom(0, 50) };
 const AXIS_SAMPLES = 60;
+/** The most e-foldings by which a damped wave may grow across the core. */
+const MAX_GROWTH = 40;
 /** The search keeps this fraction of the region's size away from the origin and the axes. */
 const CLEARANCE = 1e-3;
 
@@ -71,113 +75,96 @@ function dampedModes(mismatch: Mismatch, region: Region) {
 }
 
 /** One secant step from `lambda`. */
-function correction(mismatch: Mismatch, lambda: Complex): Complex {
+function secantStep(mismatch: Mismatch, lambda: Complex): Complex {
   const step = complex.mul(1e-5, lambda);
   const [here, there] = [lambda, complex.add(lambda, step)].map((z) => mismatch(z).value);
   return complex.div(complex.mul(here, step), complex.sub(here, there));
 }
 
-/** The unstable and quasinormal modes of a static state in a region. */
-export function radialModes(problem: RadialWaveProblem, options: RadialModeOptions): RadialModes {
-  const parsed = readOptions('radialModes', options, {
-    ...COMMON_OPTIONS,
-    region: readRegion,
-    state: integerFrom(0, 50),
-  });
-  const region = required(
-    parsed.region,
-    'The option region',
-    '{ re: [a, b], im: [c, d] } or { center, radius }',
-  );
-  const equation = new RadialEquation(problem);
-  const { state = problem.nonlinearity === undefined ? 0 : 1, onProgress } = parsed;
-  const tails = [0, ...(state > 0 ? staticTails(equation, state) : [])];
-  if (tails.length <= state) throw noStaticState(tails.length - 1, undefined);
-  const core = coreRadius(equation, tails[state]);
-  const { re, im } = boundingBox(region);
-  if (-re[0] * (core - 1) > 40)
-    throw invalidArgument(
-      'region',
-      `to the right of ${complex.format(-40 / (core - 1), 3)}, past which the outgoing wave is lost in rounding`,
-      re,
-    );
+const polish = (mismatch: Mismatch, guess: Complex) =>
+  [0, 1].reduce((z) => complex.add(z, secantStep(mismatch, z)), guess);
 
-  let shots = 0;
-  const along =
-    (arc: number, tolerance: number): Mismatch =>
-    (lambda) => {
-      onProgress?.({ stage: 'shooting', done: shots });
-      shots++;
-      const [value, slope] = outgoingAtBall(equation, tails[state], lambda, arc, tolerance);
-      return { value, residual: complex.abs(value) / (complex.abs(value) + complex.abs(slope)) };
-    };
-  const [rough, exact, wider] = [along(core, 1e-9), along(core, 1e-13), along(1.15 * core, 1e-13)];
+/** The zeros in a box: of the real part on the real axis, and of the whole above it. */
+function locate(rough: Mismatch, exact: Mismatch, { re, im }: ReturnType<typeof boundingBox>) {
   const gap = CLEARANCE * Math.min(1, largest([...re, ...im].map(Math.abs)));
   const onAxis = (from: number, to: number) =>
     im[0] <= 0 && im[1] >= 0 && from < to ? realZeros(rough, from, to) : [];
-  const [growing, decaying] = [
-    onAxis(Math.max(re[0], gap), re[1]),
-    onAxis(re[0], Math.min(re[1], -gap)),
-  ];
-  const quarter: Region = {
-    re: [re[0], Math.min(re[1], -gap)],
-    im: [Math.max(gap, im[0], -im[1]), Math.max(im[1], -im[0])],
-  };
-  const damped =
-    quarter.re[0] < quarter.re[1] && quarter.im[0] < quarter.im[1]
-      ? dampedModes(rough, quarter)
-      : { values: [], count: 0 };
-
-  const polish = (mismatch: Mismatch, guess: Complex) =>
-    [0, 1].reduce((z) => complex.add(z, correction(mismatch, z)), guess);
+  const guesses = [...onAxis(Math.max(re[0], gap), re[1]), ...onAxis(re[0], Math.min(re[1], -gap))];
   const realPart: Mismatch = (lambda) => ({
     value: complex.of(exact(lambda).value.re),
     residual: NaN,
   });
-  const real = [...growing, ...decaying].map((guess) =>
-    complex.of(polish(realPart, complex.of(guess)).re),
-  );
-  // Where there is no cut, as for the free equation in odd dimensions, a real zero is a true mode.
-  const isMode = (z: Complex) => z.re > 0 || exact(z).residual < 1e-9;
-  const modes = [...real.filter(isMode), ...damped.values.map((guess) => polish(exact, guess))]
-    .flatMap((value) => {
-      const evidence = {
-        residual: exact(value).residual,
-        error: complex.abs(correction(wider, value)),
-      };
-      return (value.im === 0 ? [value] : [value, complex.conj(value)]).map((member) => ({
-        value: member,
-        ...evidence,
-      }));
-    })
-    .filter(({ value }) => depthIn(region, value) >= 0)
-    .sort((a, b) => complex.compare(b.value, a.value));
+  const quarter: Region = {
+    re: [re[0], Math.min(re[1], -gap)],
+    im: [Math.max(gap, im[0], -im[1]), Math.max(im[1], -im[0])],
+  };
+  const isEmpty = !(quarter.re[0] < quarter.re[1] && quarter.im[0] < quarter.im[1]);
+  const { values, count } = isEmpty ? { values: [], count: 0 } : dampedModes(rough, quarter);
+  return {
+    real: guesses.map((guess) => complex.of(polish(realPart, complex.of(guess)).re)),
+    damped: values.map((guess) => polish(exact, guess)),
+    count,
+  };
+}
 
-  const residuals = modes.map((mode) => mode.residual);
-  const warnings = residualWarnings(residuals, 1e-6);
-  for (const { value, error } of modes.filter(
-    (mode) => mode.value.im >= 0 && !(mode.error <= 1e-4 * complex.abs(mode.value)),
-  )) {
-    warnings.push({
-      code: 'ILL_CONDITIONED',
-      message: `${complex.format(value)} moves by ${error.toExponential(0)} along another path. It is too strongly damped, or the equation has a singularity at a complex radius.`,
-    });
+function pathWarning({ value, error }: { value: Complex; error: number }): Warning[] {
+  if (value.im < 0 || error <= 1e-4 * complex.abs(value)) return [];
+  const message = `${complex.format(value)} moves by ${error.toExponential(0)} along another path. It is too strongly damped, or the equation has a singularity at a complex radius.`;
+  return [{ code: 'ILL_CONDITIONED', message }];
+}
+
+/** The unstable and quasinormal modes of a static state in a region. */
+export function radialModes(
+  problem: RadialWaveProblem,
+  options: RadialModesOptions,
+): RadialModesResult {
+  const settings = readOptions('radialModes', options, OPTIONS);
+  const region = required(
+    settings.region,
+    'The option region',
+    '{ re: [a, b], im: [c, d] } or { center, radius }',
+  );
+  const equation = new RadialEquation(problem);
+  const { state = problem.nonlinearity === undefined ? 0 : 1, onProgress } = settings;
+  const tail = state > 0 ? staticTail(equation, state) : 0;
+  const [core, box] = [coreRadius(equation, tail), boundingBox(region)];
+  if (-box.re[0] * (core - 1) > MAX_GROWTH) {
+    const expected = `to the right of ${complex.format(-MAX_GROWTH / (core - 1), 3)}, past which the outgoing wave is lost in rounding`;
+    throw invalidArgument('region', expected, box.re);
   }
-  const cutValues = real
-    .filter((z) => !isMode(z) && depthIn(region, z) >= 0)
-    .map(complex.re)
-    .reverse();
+  const stats = { evaluations: 0 };
+  const along =
+    (arc: number, tolerance: number): Mismatch =>
+    (lambda) => {
+      onProgress?.({ stage: 'shooting', done: stats.evaluations });
+      stats.evaluations++;
+      const [value, slope] = outgoingAtBall(equation, tail, lambda, arc, tolerance);
+      return { value, residual: complex.abs(value) / (complex.abs(value) + complex.abs(slope)) };
+    };
+  const [exact, wider] = [along(core, 1e-13), along(1.15 * core, 1e-13)];
+  const { real, damped, count } = locate(along(core, 1e-9), exact, box);
+  const isInside = (z: Complex) => depthIn(region, z) >= 0;
+  // Where there is no cut, as for the free equation in odd dimensions, a real zero is a true mode.
+  const onCut = real.filter((z) => z.re < 0 && !(exact(z).residual < 1e-9));
+  const modes = [...real.filter((z) => !onCut.includes(z)), ...damped]
+    .flatMap((z) => {
+      const evidence = { residual: exact(z).residual, error: complex.abs(secantStep(wider, z)) };
+      return (z.im === 0 ? [z] : [z, complex.conj(z)]).map((value) => ({ value, ...evidence }));
+    })
+    .filter(({ value }) => isInside(value))
+    .sort((a, b) => complex.compare(b.value, a.value));
+  const residuals = modes.map((mode) => mode.residual);
   const result = {
     values: modes.map((mode) => mode.value),
     errors: modes.map((mode) => mode.error),
-    cutValues,
+    cutValues: onCut.filter(isInside).map(complex.re).reverse(),
     residuals,
-    warnings,
-    stats: { shots },
+    warnings: [...residualWarnings(residuals, 1e-6), ...modes.flatMap(pathWarning)],
+    stats,
   };
-  if (damped.values.length === damped.count) return result;
+  if (damped.length === count) return result;
   throw new ConvergenceError(
-    `Only ${damped.values.length} of ${damped.count} pairs of damped modes were located. Move the left edge of the region to the right.`,
+    `Only ${damped.length} of ${count} pairs of damped modes were located. Move the left edge of the region to the right.`,
     result,
   );
 }

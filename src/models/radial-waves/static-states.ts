@@ -4,7 +4,7 @@ import { range } from '../../core/lists.js';
 import { COMMON_OPTIONS, integerFrom, readOptions } from '../../core/options.js';
 import type { CommonOptions, Evidence } from '../../core/types.js';
 import { residualWarnings } from '../../core/warnings.js';
-import { type OdeStep, integrateOde } from '../../linalg/ode.js';
+import { type OdeStep, integrateOde, stateAlong } from '../../linalg/ode.js';
 import { findRoot } from '../../linalg/roots.js';
 import { type ChebyshevFunction, chebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { approximateOn } from '../../spectral/chebyshev.js';
@@ -19,6 +19,16 @@ export interface RadialStaticState {
   tail: number;
   /** r^(d−2)·φ as a function of x = 1/r, on [0, 1]. */
   profile: ChebyshevFunction<'real'>;
+}
+
+export interface RadialStaticStatesOptions extends CommonOptions {
+  /** How many states, 1 by default. */
+  k?: number;
+}
+
+export interface RadialStaticStatesResult extends Evidence<{ evaluations: number }> {
+  /** By their number of nodes. */
+  states: RadialStaticState[];
 }
 
 /** Integrates g = r^(d−2)·φ in s = ln r, down to the ball. */
@@ -47,18 +57,19 @@ export function shootInward(equation: RadialEquation, tail: number, tolerance: n
       },
     },
   );
-  const at = (x: number) =>
-    steps
-      .find((step) => step.to <= -Math.log(x) && -Math.log(x) <= step.from)
-      ?.at(-Math.log(x))[0] ?? tail;
+  const at = (x: number) => stateAlong(steps, -Math.log(x))[0];
   return { value: status === 'finished' ? state[0] : NaN, rate: state[1], zeros, at };
 }
 
 /** The far fields of the states with 0, 1, … nodes, as far as `count` of them are found. */
-export function staticTails(equation: RadialEquation, count: number): number[] {
+function staticTails(equation: RadialEquation, count: number) {
   const tails: number[] = [];
-  const shoot = (tail: number) => shootInward(equation, tail, 1e-13);
-  const zerosAt = (tail: number) => shootInward(equation, tail, 1e-8).zeros;
+  let evaluations = 0;
+  const shoot = (tail: number, tolerance = 1e-13) => {
+    evaluations++;
+    return shootInward(equation, tail, tolerance);
+  };
+  const zerosAt = (tail: number) => shoot(tail, 1e-8).zeros;
   const first = zerosAt(1e-8);
   for (let low = 1e-8, ratio = 2; tails.length < count && low < 1e12 && ratio > 1.000001;) {
     const gained = zerosAt(low * ratio) - first - tails.length;
@@ -71,57 +82,64 @@ export function staticTails(equation: RadialEquation, count: number): number[] {
   }
   // Of ±φ, which both solve an odd equation, the one that rises from the ball is taken.
   const isOdd = equation.force(1.3, -0.7) === -equation.force(1.3, 0.7);
-  return tails.map((tail) => (isOdd && shoot(tail).rate < 0 ? -tail : tail));
+  const rising = tails.map((tail) => (isOdd && shoot(tail).rate < 0 ? -tail : tail));
+  return { tails: rising, evaluations };
 }
 
-export function noStaticState(found: number, partial: unknown): ConvergenceError {
+/** The far field of static state number `state`, from 1. */
+export function staticTail(equation: RadialEquation, state: number): number {
+  const { tails } = staticTails(equation, state);
+  if (tails.length < state) throw noStaticState(tails.length, undefined);
+  return tails[state - 1];
+}
+
+function noStaticState(found: number, partial: unknown): ConvergenceError {
   return new ConvergenceError(
     `Only ${found} static states were found. They need a focusing nonlinearity that grows faster than the critical power, (d + 2)/(d − 2).`,
     partial,
   );
 }
 
+/** The profile steepens towards x = 0 as nodes are added, so the pieces shrink that way. */
+function profileOf(at: (x: number) => number, scale: number): ChebyshevFunction<'real'> {
+  const domain = [0, ...range(13).map((level) => 2 ** (level - 12))];
+  const sampling = { first: 32, last: 1024, scale, tolerance: 1e-11 };
+  const f = (x: number) => ({ re: at(x), im: 0 });
+  const pieces = domain
+    .slice(1)
+    .map((b, piece) => approximateOn('The static state', f, domain[piece], b, sampling));
+  return chebyshevFunction({ domain, field: 'real', pieces });
+}
+
+function countNodes(at: (x: number) => number): number {
+  const signs = range(4000).map((i) => Math.sign(at((1 - (i + 1) / 4001) ** 3)));
+  return signs.filter((sign, i) => sign * signs[i - 1] < 0).length;
+}
+
 /** The first `k` nonzero static states of finite energy, by their number of nodes. */
 export function radialStaticStates(
   problem: RadialWaveProblem,
-  options?: CommonOptions & { k?: number },
-): Evidence<{ found: number }> & { states: RadialStaticState[] } {
+  options?: RadialStaticStatesOptions,
+): RadialStaticStatesResult {
   const { k = 1 } = readOptions('radialStaticStates', options, {
     ...COMMON_OPTIONS,
     k: integerFrom(1, 50),
   });
   const equation = new RadialEquation(problem);
-  const tails = staticTails(equation, k);
+  const { tails, evaluations } = staticTails(equation, k);
   const shots = tails.map((tail) => shootInward(equation, tail, 1e-14));
-  const states = shots.map(({ rate, at }, j): RadialStaticState => {
-    // The profile steepens towards x = 0 as nodes are added, so the pieces shrink that way.
-    const domain = [0, ...range(13).map((level) => 2 ** (level - 12))];
-    const sampling = { first: 32, last: 1024, scale: Math.abs(tails[j]), tolerance: 1e-11 };
-    const pieces = domain
-      .slice(1)
-      .map((b, piece) =>
-        approximateOn(
-          'The static state',
-          (x) => ({ re: at(x), im: 0 }),
-          domain[piece],
-          b,
-          sampling,
-        ),
-      );
-    const signs = range(4000).map((i) => Math.sign(at((1 - (i + 1) / 4001) ** 3)));
-    return {
-      nodes: signs.filter((sign, i) => sign * signs[i - 1] < 0).length,
-      slope: rate,
-      tail: tails[j],
-      profile: chebyshevFunction({ domain, field: 'real', pieces }),
-    };
-  });
+  const states = shots.map(({ rate, at }, j) => ({
+    nodes: countNodes(at),
+    slope: rate,
+    tail: tails[j],
+    profile: profileOf(at, Math.abs(tails[j])),
+  }));
   const residuals = shots.map(({ value, rate }) => Math.abs(value / rate));
   const result = {
     states,
     residuals,
     warnings: residualWarnings(residuals, 1e-9),
-    stats: { found: states.length },
+    stats: { evaluations },
   };
   if (states.length < k) throw noStaticState(states.length, result);
   return result;

@@ -21,22 +21,31 @@ import type { SolitonTurningPoint } from './family.js';
 export interface SolitonDynamicsOptions extends CommonOptions {
   /** The initial data φ(frequency) + i·alpha·α + beta·β. By default, the turning point itself. */
   start: { frequency?: number; alpha?: number; beta?: number };
+  /** How long to integrate. */
   time: number;
   /** The number of times in the result, 201 by default. */
   count?: number;
 }
 
 export interface SolitonDynamicsResult extends Evidence<{ steps: number }> {
+  /** Evenly spaced. Each of the next four lists has an entry for each time. */
   times: number[];
   frequency: number[];
+  /** The coefficient of i·α. */
   alpha: number[];
+  /** The coefficient of β. */
   beta: number[];
+  /** θ */
   phase: number[];
   /** Whether the frequency left the neighbourhood of the turning point. `times` then ends there. */
   escaped: boolean;
 }
 
-type TurningData = Pick<SolitonTurningPoint, 'frequency' | 'curvature' | 'inertia'>;
+/** What the reduced equations need of a turning point from `solitonFamily`. */
+export type SolitonDynamicsProblem = Pick<
+  SolitonTurningPoint,
+  'frequency' | 'curvature' | 'inertia'
+>;
 
 const START = { frequency: finiteNumber, alpha: finiteNumber, beta: finiteNumber };
 const OPTIONS = {
@@ -46,7 +55,7 @@ const OPTIONS = {
   count: integerFrom(2, 1e6),
 };
 
-function readTurningPoint(point: unknown): TurningData {
+function readTurningPoint(point: unknown): SolitonDynamicsProblem {
   if (!isRecord(point))
     throw invalidArgument('turningPoint', 'a turning point from solitonFamily', point);
   return {
@@ -58,7 +67,7 @@ function readTurningPoint(point: unknown): TurningData {
 
 /** Integrates the reduced equations of a perturbed soliton near a turning point. */
 export function solitonDynamics(
-  turningPoint: TurningData,
+  turningPoint: SolitonDynamicsProblem,
   options: SolitonDynamicsOptions,
 ): SolitonDynamicsResult {
   const settings = readOptions('solitonDynamics', options, OPTIONS);

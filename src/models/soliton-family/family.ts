@@ -18,7 +18,7 @@ import { findRoot } from '../../linalg/roots.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { type SincGrid, sincDefects, unfoldEven } from '../../spectral/sinc.js';
 import { type SolitonKernel, generalizedKernel, squaredEigenvalue } from './kernel.js';
-import { type SolitonProblem, readNonlinearity } from './nonlinearity.js';
+import { type SolitonFamilyProblem, readNonlinearity } from './nonlinearity.js';
 import { MAX_HALF, type Soliton, solveSoliton } from './soliton.js';
 
 export interface SolitonFamilyOptions extends CommonOptions {
@@ -31,10 +31,10 @@ export interface SolitonFamilyOptions extends CommonOptions {
   /** Whether to give each point its `squaredEigenvalue`. */
   eigenvalues?: boolean;
   /** Fixes the nodes at k·spacing for |k| ≤ half. */
-  grid?: SincGrid;
+  grid?: { spacing: number; half: number };
 }
 
-interface MassPoint {
+export interface SolitonState {
   frequency: number;
   /** ∫φ², and its first two derivatives in the frequency. */
   mass: number;
@@ -45,14 +45,14 @@ interface MassPoint {
   residual: number;
 }
 
-export interface SolitonPoint extends MassPoint {
+export interface SolitonPoint extends SolitonState {
   /** Whether the mass grows with the frequency. */
   stable: boolean;
   /** λ² of the growing mode if positive, or of the internal mode if negative. */
   squaredEigenvalue?: number;
 }
 
-export interface SolitonTurningPoint extends MassPoint {
+export interface SolitonTurningPoint extends SolitonState {
   kind: 'minimum' | 'maximum';
   kernel: SolitonKernel;
   /** ⟨φ, β⟩. Nearby, λ² = −slope/(2·inertia). */
@@ -94,7 +94,7 @@ function frequenciesOf([low, high]: [number, number], edge: number, count: numbe
   return [first, ...logs.slice(1, -1).map((log) => edge + Math.exp(log)), high];
 }
 
-const massPoint = (soliton: Soliton): MassPoint => ({
+const stateOf = (soliton: Soliton): SolitonState => ({
   frequency: soliton.frequency,
   ...soliton.massCurve(),
   amplitude: soliton.values[0],
@@ -103,10 +103,10 @@ const massPoint = (soliton: Soliton): MassPoint => ({
 });
 
 type Solver = (frequency: number) => Soliton;
-type Sample = Pick<MassPoint, 'frequency' | 'slope'>;
+type Sample = Pick<SolitonState, 'frequency' | 'slope'>;
 
 /** The zeros of the slope between neighbours. Two may hide on either side of an inflection. */
-function turningFrequencies(solve: Solver, a: MassPoint, b: MassPoint): number[] {
+function turningFrequencies(solve: Solver, a: SolitonState, b: SolitonState): number[] {
   const curve = (frequency: number) => solve(frequency).massCurve();
   const width = b.frequency - a.frequency;
   const between = (p: Sample, q: Sample) =>
@@ -129,7 +129,7 @@ function turningFrequencies(solve: Solver, a: MassPoint, b: MassPoint): number[]
 }
 
 function turningPoint(soliton: Soliton): SolitonTurningPoint {
-  const point = massPoint(soliton);
+  const point = stateOf(soliton);
   const { kernel, inertia, residual } = generalizedKernel(soliton);
   if (!(residual < 1e-6))
     throw new ResolventError(
@@ -142,7 +142,7 @@ function turningPoint(soliton: Soliton): SolitonTurningPoint {
 
 /** The solitons exp(iωt)·φ(x) of i·u_t + u_xx + g(|u|²)·u = 0 over a range of frequencies ω. */
 export function solitonFamily(
-  problem: SolitonProblem,
+  problem: SolitonFamilyProblem,
   options: SolitonFamilyOptions,
 ): SolitonFamilyResult {
   const settings = readOptions('solitonFamily', options, OPTIONS);
@@ -172,7 +172,7 @@ export function solitonFamily(
       return undefined;
     }
   };
-  const isFlat = (point: MassPoint) =>
+  const isFlat = (point: SolitonState) =>
     Math.abs(point.slope) * (point.frequency - edge) <= 1e-8 * point.mass;
   const frequencies = [...new Set([...frequenciesOf(range, edge, count), ...include])].sort(
     (a, b) => a - b,
@@ -181,7 +181,7 @@ export function solitonFamily(
     onProgress?.({ stage: 'sampling', done, total: frequencies.length });
     return attempt((): SolitonPoint => {
       const soliton = solve(frequency);
-      const point = massPoint(soliton);
+      const point = stateOf(soliton);
       const stable = point.slope > 0 && !isFlat(point);
       return {
         ...point,

@@ -1,5 +1,6 @@
 export {
   type SolitonDynamicsOptions,
+  type SolitonDynamicsProblem,
   type SolitonDynamicsResult,
   solitonDynamics,
 } from './dynamics.js';
@@ -7,8 +8,9 @@ export {
   type SolitonFamilyOptions,
   type SolitonFamilyResult,
   type SolitonPoint,
+  type SolitonState,
   type SolitonTurningPoint,
   solitonFamily,
 } from './family.js';
 export type { SolitonKernel } from './kernel.js';
-export type { SolitonProblem } from './nonlinearity.js';
+export type { SolitonFamilyProblem } from './nonlinearity.js';

@@ -3,12 +3,13 @@ import { dot } from '../../core/arrays.js';
 import { largest } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { factorBordered } from '../../linalg/bordered.js';
+import { asColumn } from '../../linalg/columns.js';
 import { eigenvalues } from '../../linalg/dense/eigensystem.js';
 import { addProduct, denseProduct } from '../../linalg/products.js';
 import { Factorizer } from '../../linalg/solve.js';
 import { combine, scaled } from '../../linalg/sums.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
-import { type Soliton, column } from './soliton.js';
+import type { Soliton } from './soliton.js';
 
 /** The Jordan chain iφ, φ_ω, iα, β: L₋φ = 0, L₊φ_ω = −φ, L₋α = φ_ω with α ⟂ φ, and L₊β = −α. */
 export type SolitonKernel = Record<
@@ -27,7 +28,7 @@ export function generalizedKernel(soliton: Soliton): {
   const phiOmega = soliton.respond(values);
   const bordered = {
     a: minus,
-    right: column(values),
+    right: asColumn(values),
     bottom: new Matrix(
       1,
       count,
@@ -36,12 +37,12 @@ export function generalizedKernel(soliton: Soliton): {
     ),
     corner: new Matrix(1, 1),
   };
-  const side = column(Float64Array.from([...phiOmega, 0]));
+  const side = asColumn(Float64Array.from([...phiOmega, 0]));
   const alpha = factorBordered(bordered, new Factorizer())
     .applyInverse(side)
     .data.subarray(0, count);
   const beta = soliton.respond(alpha);
-  const error = combine([1, -1], [denseProduct(minus, column(alpha)), column(phiOmega)]);
+  const error = combine([1, -1], [denseProduct(minus, asColumn(alpha)), asColumn(phiOmega)]);
   return {
     kernel: {
       phi: soliton.functionOf(values),
@@ -50,7 +51,7 @@ export function generalizedKernel(soliton: Soliton): {
       beta: soliton.functionOf(beta),
     },
     inertia: soliton.inner(values, beta),
-    residual: error.norm1() / column(phiOmega).norm1(),
+    residual: error.norm1() / asColumn(phiOmega).norm1(),
   };
 }
 
@@ -63,8 +64,8 @@ export function squaredEigenvalue(soliton: Soliton): number | undefined {
   addProduct(
     matrix,
     (10 * edge) / dot(neutral, neutral),
-    column(neutral),
-    column(neutral).transpose(),
+    asColumn(neutral),
+    asColumn(neutral).transpose(),
   );
   const top = largest(
     eigenvalues(matrix).map(({ re }) => re),

@@ -9,7 +9,7 @@ import { type OdeStep, integrateOde, stateAlong } from '../../linalg/ode.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
 import { findRoot } from '../../linalg/roots.js';
 
-export interface SolitonProblem {
+export interface SolitonFamilyProblem {
   /** g, as text in `s`. */
   nonlinearity: string;
   parameters?: Parameters;

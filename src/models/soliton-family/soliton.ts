@@ -3,6 +3,7 @@ import { maxAbs } from '../../core/arrays.js';
 import { ResolventError } from '../../core/errors.js';
 import { range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
+import { asColumn } from '../../linalg/columns.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { newton } from '../../linalg/newton.js';
 import { denseProduct } from '../../linalg/products.js';
@@ -19,8 +20,6 @@ import {
 import { type Nonlinearity, type SolitonGuess, guessSoliton } from './nonlinearity.js';
 
 export const MAX_HALF = 1500;
-
-export const column = (data: Float64Array) => new Matrix(data.length, 1, 'real', data);
 
 /** A function is its values at the nodes 0, h, 2h, … */
 export class Soliton {
@@ -41,9 +40,9 @@ export class Soliton {
     const unscaled = (x: Float64Array) => x.map((entry) => entry * peak);
     const outcome = newton(
       {
-        residual: (x) => denseProduct(this.operator('minus', unscaled(x)), column(x)).data,
+        residual: (x) => denseProduct(this.operator('minus', unscaled(x)), asColumn(x)).data,
         step: (x, residual) =>
-          new DenseLU(this.operator('plus', unscaled(x))).applyInverse(column(residual)).data,
+          new DenseLU(this.operator('plus', unscaled(x))).applyInverse(asColumn(residual)).data,
       },
       range(grid.half + 1).map((k) => guess.at(k * grid.spacing) / peak),
       { stepTolerance: 1e-9 },
@@ -71,7 +70,7 @@ export class Soliton {
   /** Solves L₊·x = −side. */
   respond(side: Float64Array): Float64Array {
     this.#plus ??= new DenseLU(this.operator('plus'));
-    return this.#plus.applyInverse(scaled(-1, column(side))).data;
+    return this.#plus.applyInverse(scaled(-1, asColumn(side))).data;
   }
 
   weight(k: number): number {

@@ -73,7 +73,7 @@ export class DiscretePulse {
     const jet = this.jet(state);
     const { frequency, speed } = this.frame(state);
     const inputs = new Float64Array(4 + jet.cols);
-    inputs.set([0, frequency, speed, state[state.length - 1]]);
+    inputs.set([0, frequency, speed, parameterOf(state)]);
     const [table, outputs] = [new Matrix(jet.rows, count, 'real'), new Float64Array(count)];
     this.nodes.forEach((x, k) => {
       inputs[0] = x;
@@ -82,6 +82,17 @@ export class DiscretePulse {
       for (let j = 0; j < count; j++) table.data[k + j * jet.rows] = outputs[j];
     });
     return table;
+  }
+
+  /** A column for each of the `slopes` of the equations. */
+  slopeTable(state: Float64Array): Matrix<'real'> {
+    const { slopes, programs } = this.equations;
+    return this.tabulate(programs.slopes, slopes.length, state);
+  }
+
+  /** The integral of the squares of the components. */
+  mass(state: Float64Array): number {
+    return this.grid.spacing * this.profile(state).normFrobenius() ** 2;
   }
 
   /** The time derivative, in the frame of the state. */
@@ -104,8 +115,8 @@ export class DiscretePulse {
 
   /** The derivative of `rate` by the components, in the corner of a matrix with `border` more rows. */
   linearization(state: Float64Array, border = 0): Matrix<'real'> {
-    const { slopes, programs } = this.equations;
-    const table = this.tabulate(programs.slopes, slopes.length, state);
+    const { slopes } = this.equations;
+    const table = this.slopeTable(state);
     const count = this.nodes.length;
     const matrix = new Matrix(this.size + border, this.size + border, 'real');
     const target = matrix.data;
@@ -145,8 +156,8 @@ export class DiscretePulse {
   /** Damping beyond the pulse. Without it, a conservation law lets a constant shelf be added. */
   #sponge(reference: Float64Array): Float64Array {
     const { half, spacing } = this.grid;
-    const { slopes, programs } = this.equations;
-    const table = this.tabulate(programs.slopes, slopes.length, reference);
+    const { slopes } = this.equations;
+    const table = this.slopeTable(reference);
     const strength = largest(
       slopes.map(({ order }, s) => Math.abs(table.get(0, s)) * (8 * spacing) ** -order),
     );
@@ -188,8 +199,8 @@ export class DiscretePulse {
 
   /** The size of `rate`, relative to that of its largest term. */
   backwardError(state: Float64Array): number {
-    const { slopes, programs, components } = this.equations;
-    const [jet, table] = [this.jet(state), this.tabulate(programs.slopes, slopes.length, state)];
+    const { slopes, components } = this.equations;
+    const [jet, table] = [this.jet(state), this.slopeTable(state)];
     const terms = slopes.map(
       ({ component, order }, s) =>
         maxAbs(table.columnsView(s).data) *
@@ -209,6 +220,8 @@ export interface Pulse {
   discrete: DiscretePulse;
   state: Float64Array;
 }
+
+export const parameterOf = (state: Float64Array): number => state[state.length - 1];
 
 export const onGrid = ({ discrete, state }: Pulse, grid: SincGrid): Pulse => ({
   discrete: new DiscretePulse(discrete.equations, grid),

@@ -3,9 +3,9 @@ import { packComplex } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { largest, range } from '../../core/lists.js';
-import { flag, listOf, readFields, required, text } from '../../core/options.js';
+import { flag, listOf, oneOf, readFields, required, text } from '../../core/options.js';
 import { Random } from '../../core/random.js';
-import type { Scalar } from '../../core/types.js';
+import type { Field, Scalar } from '../../core/types.js';
 import { Program } from '../../equations/compile.js';
 import { differentiate } from '../../equations/differentiate.js';
 import {
@@ -24,14 +24,17 @@ import {
 } from '../../equations/expression.js';
 import { type Parameters, Scope, readName, readParameters } from '../../equations/scope.js';
 
+/** An evolution equation u_t = F(u) on the line. */
 export interface PulseProblem {
   /** The time derivative of each unknown, as in `"u'' - u + u^3"`. Zero must be a rest state. */
   equations: readonly string[];
+  /** `['u']` by default. */
   unknowns?: readonly string[];
   parameters?: Parameters;
+  /** The name of the position, `'x'` by default. */
   variable?: string;
-  /** Whether the unknowns are complex. By default they are if a coefficient is. */
-  complex?: boolean;
+  /** Of the unknowns. By default they are complex if a coefficient is. */
+  field?: Field;
   /** Pulses come in families of any frequency and speed, and the equations hold the chosen frame. */
   conservative?: boolean;
 }
@@ -69,7 +72,7 @@ const FIELDS = {
   unknowns: listOf(readName, 1),
   parameters: readParameters,
   variable: readName,
-  complex: flag,
+  field: oneOf('real', 'complex'),
   conservative: flag,
 };
 
@@ -115,6 +118,30 @@ function realRows(sides: Expression[], unknowns: string[], isComplex: boolean): 
     .flatMap((side) => [apply('re', side), apply('im', side)]);
 }
 
+/** The rows, and their derivatives by the components and by the free parameter. */
+function compileRows(rows: Expression[], components: string[], order: number, free?: string) {
+  const jet = jetKeys(components, order);
+  const slopes = rows
+    .flatMap((e, row) =>
+      jet.map((key, j) => ({
+        row,
+        component: j % components.length,
+        order: Math.floor(j / components.length),
+        expression: differentiate(e, key),
+      })),
+    )
+    .filter((slope) => !isConstant(slope.expression, 0));
+  const parameter = free ?? '<none>';
+  const compile = (list: Expression[]) =>
+    new Program(list, [VARIABLE, FREQUENCY, SPEED, parameter, ...jet]);
+  const programs = {
+    rows: compile(rows),
+    slopes: compile(slopes.map((slope) => slope.expression)),
+    byParameter: compile(rows.map((row) => differentiate(row, parameter))),
+  };
+  return { slopes, programs };
+}
+
 export function readPulseEquations(problem: unknown, free?: string): PulseEquations {
   const fields = readFields('problem', problem, FIELDS);
   const { unknowns = ['u'], parameters = {}, variable = 'x', conservative = false } = fields;
@@ -138,9 +165,9 @@ export function readPulseEquations(problem: unknown, free?: string): PulseEquati
   const order = largest(orders, 1);
   const keys = jetKeys(unknowns, order);
   const hasComplexTerm = !new Program(bound, [VARIABLE, ...keys]).isReal;
-  const isComplex = fields.complex ?? hasComplexTerm;
+  const isComplex = fields.field ? fields.field === 'complex' : hasComplexTerm;
   if (hasComplexTerm && !isComplex)
-    throw invalidArgument('problem.complex', 'true, since a coefficient is complex', false);
+    throw invalidArgument('problem.field', "'complex', since a coefficient is", fields.field);
   const sides = parsed.map((side) => scope.bind(side, free ? [free] : []));
   const symmetries: Symmetry[] = [];
   if (probePhase(bound, keys) && isComplex) symmetries.push('frequency');
@@ -150,25 +177,6 @@ export function readPulseEquations(problem: unknown, free?: string): PulseEquati
     ? unknowns.flatMap((name) => [`re(${name})`, `im(${name})`])
     : unknowns;
   const rows = realRows(sides, unknowns, isComplex);
-  const jet = jetKeys(components, order);
-  const slopes = rows
-    .flatMap((e, row) =>
-      jet.map((key, j) => ({
-        row,
-        component: j % components.length,
-        order: Math.floor(j / components.length),
-        expression: differentiate(e, key),
-      })),
-    )
-    .filter((slope) => !isConstant(slope.expression, 0));
-  const parameter = free ?? '<none>';
-  const compile = (list: Expression[]) =>
-    new Program(list, [VARIABLE, FREQUENCY, SPEED, parameter, ...jet]);
-  const programs = {
-    rows: compile(rows),
-    slopes: compile(slopes.map((slope) => slope.expression)),
-    byParameter: compile(rows.map((row) => differentiate(row, parameter))),
-  };
   return {
     scope,
     unknowns,
@@ -177,8 +185,7 @@ export function readPulseEquations(problem: unknown, free?: string): PulseEquati
     conservative,
     symmetries,
     order,
-    slopes,
     free,
-    programs,
+    ...compileRows(rows, components, order, free),
   };
 }

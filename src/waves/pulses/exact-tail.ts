@@ -1,4 +1,5 @@
-// Newton's method for an eigenvalue whose eigenfunction is continued by its exact tails.
+// The method of successive linear problems, for an eigenvalue whose eigenfunction is continued by
+// its exact tails.
 import * as complex from '../../core/complex.js';
 import { hasCode } from '../../core/errors.js';
 import { largest, orderBy, range } from '../../core/lists.js';
@@ -21,7 +22,7 @@ export class ExactTails {
   readonly #edges: readonly Complex[];
   readonly #probes = new Map<string, Probe>();
 
-  /** `edges` are branch points at the ends of the continuous spectrum. */
+  /** `edges` are branch points at the ends of the essential spectrum. */
   constructor(pencil: LinePencil, edges: readonly Complex[]) {
     this.#pencil = pencil;
     this.#edges = edges;

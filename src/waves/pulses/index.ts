@@ -1,10 +1,21 @@
 export {
+  type ContinuePulseOptions,
   type PulseBranch,
-  type PulseBranchOptions,
-  type PulsePoint,
-  type SpecialPulse,
   continuePulse,
+  iteratePulse,
 } from './branch.js';
+export type { PulsePoint, PulseSpecialPoint } from './curve.js';
 export type { PulseProblem } from './equations.js';
-export { type PulseOptions, type PulseResult, stationaryPulse } from './solve.js';
-export { type PulseSpectrumOptions, type PulseSpectrumResult, pulseSpectrum } from './spectrum.js';
+export {
+  type PulseState,
+  type StationaryPulseOptions,
+  type StationaryPulseResult,
+  stationaryPulse,
+} from './solve.js';
+export {
+  type PulseSpectrumOptions,
+  type PulseSpectrumResult,
+  type PulseStability,
+  pulseSpectrum,
+} from './spectrum.js';
+export type { PulseStart } from './start.js';

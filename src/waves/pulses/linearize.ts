@@ -1,4 +1,5 @@
 // The linearization about a pulse, as an operator on the line.
+import { maxAbs } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import {
   EIGENVALUE,
@@ -11,17 +12,16 @@ import {
   symbol,
 } from '../../equations/expression.js';
 import type { DifferentialOperator } from '../../equations/operator.js';
-import { maxAbs } from '../../core/arrays.js';
 import { sincFunctions } from '../../spectral/sinc.js';
-import type { Pulse } from './discrete.js';
+import { type Pulse, parameterOf } from './discrete.js';
 import { FREQUENCY, SPEED } from './equations.js';
 import { extended } from './start.js';
 
 /** A speed that is only the error of the solve would make the far field needlessly stiff. */
 function significantSpeed({ discrete, state }: Pulse): number {
   const { speed } = discrete.frame(state);
-  const { slopes, programs } = discrete.equations;
-  const table = discrete.tabulate(programs.slopes, slopes.length, state);
+  const { slopes } = discrete.equations;
+  const table = discrete.slopeTable(state);
   const width = 5 * discrete.grid.spacing;
   const isOutweighed = slopes.some(
     ({ order }, s) =>
@@ -39,7 +39,7 @@ export function linearizedOperator(pulse: Pulse): DifferentialOperator {
   const values = new Map([
     [FREQUENCY, discrete.frame(state).frequency],
     [SPEED, significantSpeed(pulse)],
-    [free, state[state.length - 1]],
+    [free, parameterOf(state)],
   ]);
   const replace = (e: Expression) => {
     if (e.kind === 'unknown') return jet[e.order * components.length + components.indexOf(e.name)];

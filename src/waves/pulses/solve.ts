@@ -11,7 +11,7 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import type { CommonOptions, Scalar, Warning } from '../../core/types.js';
+import type { CommonOptions, Evidence, Scalar } from '../../core/types.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { newton } from '../../linalg/newton.js';
 import {
@@ -25,14 +25,15 @@ import { type Pulse, onGrid } from './discrete.js';
 import { type PulseEquations, type PulseProblem, readPulseEquations } from './equations.js';
 import { type PulseStart, evolve, sampleStart } from './start.js';
 
-export interface PulseOptions extends CommonOptions {
+export interface StationaryPulseOptions extends CommonOptions {
+  /** A guess at the pulse. */
   start: PulseStart;
   /** A time for which to evolve the start first, which brings it near a stable pulse. */
   evolve?: number;
 }
 
 /** The solution is profile(x − speed·t)·exp(i·frequency·t). */
-export interface PulseShape {
+export interface PulseState {
   profile: Solution;
   frequency: number;
   speed: number;
@@ -44,15 +45,14 @@ export interface PulseShape {
   residual: number;
 }
 
-export interface PulseResult extends PulseShape {
-  warnings: Warning[];
-  stats: { nodes: number; spacing: number };
-}
+/** `stats` has the number of nodes of the grid, and the distance between them. */
+export interface StationaryPulseResult
+  extends PulseState, Evidence<{ nodes: number; spacing: number }> {}
 
 export const PULSE_OPTIONS = { ...COMMON_OPTIONS, start: anything, evolve: positiveNumber };
 export const RESOLUTION = 1e-9;
 
-export function shapeOf({ discrete, state }: Pulse): PulseShape {
+export function stateOf({ discrete, state }: Pulse): PulseState {
   const { unknowns, isComplex } = discrete.equations;
   const real = discrete.profile(state);
   const column = (j: number) => real.columnsView(j).data;
@@ -64,7 +64,7 @@ export function shapeOf({ discrete, state }: Pulse): PulseShape {
     profile: solutionOf(unknowns, parts),
     ...discrete.frame(state),
     amplitude: Math.max(...parts.map((part, j) => peakOf(part, values.column(j), discrete.nodes))),
-    mass: discrete.grid.spacing * real.normFrobenius() ** 2,
+    mass: discrete.mass(state),
     residual: discrete.backwardError(state),
   };
 }
@@ -143,14 +143,17 @@ export function findPulse(
   );
 }
 
-export const resultOf = (pulse: Pulse): PulseResult => ({
-  ...shapeOf(pulse),
-  warnings: [],
-  stats: { nodes: pulse.discrete.nodes.length, spacing: pulse.discrete.grid.spacing },
-});
+export function resultOf(pulse: Pulse): StationaryPulseResult {
+  const [state, { nodes, grid }] = [stateOf(pulse), pulse.discrete];
+  const stats = { nodes: nodes.length, spacing: grid.spacing };
+  return { ...state, residuals: [state.residual], warnings: [], stats };
+}
 
 /** A localized solution of u_t = F(u) that keeps its shape, with its frequency and speed. */
-export function stationaryPulse(problem: PulseProblem, options: PulseOptions): PulseResult {
+export function stationaryPulse(
+  problem: PulseProblem,
+  options: StationaryPulseOptions,
+): StationaryPulseResult {
   const settings = readOptions('stationaryPulse', options, PULSE_OPTIONS);
   return resultOf(findPulse(readPulseEquations(problem), settings));
 }

@@ -16,32 +16,33 @@ import { linearizedOperator } from './linearize.js';
 import { type Eigenmode, type Seed, modesNearZero, roughSeeds } from './seeds.js';
 import {
   PULSE_OPTIONS,
-  type PulseOptions,
-  type PulseResult,
+  type StationaryPulseOptions,
+  type StationaryPulseResult,
   findPulse,
   resultOf,
 } from './solve.js';
 
-export interface PulseSpectrumOptions extends PulseOptions {
+export interface PulseSpectrumOptions extends StationaryPulseOptions {
   /** Further guesses at eigenvalues. */
-  seeds?: readonly Scalar[];
+  near?: readonly Scalar[];
 }
 
+/** The discrete spectrum of a pulse. */
 export interface PulseStability {
   /** By descending real part. The zeros of the symmetries are among them. */
   values: Complex[];
   /** The slowest rate at which the tails of each eigenfunction can decay. */
   decayRates: number[];
-  /** The largest real part in the continuous spectrum. */
-  continuousGrowth: number;
+  /** The largest real part in the essential spectrum. */
+  essentialGrowth: number;
   /** The number of discrete eigenvalues with a positive real part. */
   unstable: number;
-  /** Whether neither they nor the continuous spectrum grow. */
+  /** Whether neither they nor the essential spectrum grow. */
   stable: boolean;
 }
 
 export interface PulseSpectrumResult extends PulseStability, Evidence<{ factorizations: number }> {
-  pulse: PulseResult;
+  pulse: StationaryPulseResult;
   /** For a complex unknown u, the components are `re(u)` and `im(u)`. */
   functions: Solution[];
 }
@@ -64,7 +65,7 @@ export class PulseLinearization {
   readonly warnings: Warning[] = [];
   readonly #pulse: Pulse;
   readonly #edges: Complex[];
-  readonly #continuousGrowth: number;
+  readonly #essentialGrowth: number;
 
   constructor(pulse: Pulse) {
     const operator = linearizedOperator(pulse);
@@ -72,7 +73,7 @@ export class PulseLinearization {
     this.#pulse = pulse;
     this.pencil = linePencil(operator);
     this.#edges = dispersion.growthRates(complex.of(0));
-    this.#continuousGrowth = crestsAt(dispersion, 0)[0].rate.re;
+    this.#essentialGrowth = crestsAt(dispersion, 0)[0].rate.re;
     this.tails = new ExactTails(this.pencil, this.#edges);
   }
 
@@ -185,16 +186,16 @@ export class PulseLinearization {
     return {
       values,
       decayRates: values.map((value) => decayRate(this.pencil, value)),
-      continuousGrowth: this.#continuousGrowth,
+      essentialGrowth: this.#essentialGrowth,
       unstable,
-      stable: unstable === 0 && this.#continuousGrowth <= this.margin,
+      stable: unstable === 0 && this.#essentialGrowth <= this.margin,
     };
   }
 }
 
-export const SPECTRUM_OPTIONS = { ...PULSE_OPTIONS, seeds: listOf(complexNumber) };
+export const SPECTRUM_OPTIONS = { ...PULSE_OPTIONS, near: listOf(complexNumber) };
 
-/** Solves for a pulse, and finds its discrete eigenvalues right up to the continuous spectrum. */
+/** Solves for a pulse, and finds its discrete eigenvalues right up to the essential spectrum. */
 export function pulseSpectrum(
   problem: PulseProblem,
   options: PulseSpectrumOptions,
@@ -202,7 +203,7 @@ export function pulseSpectrum(
   const settings = readOptions('pulseSpectrum', options, SPECTRUM_OPTIONS);
   const pulse = findPulse(readPulseEquations(problem), settings);
   const linearization = new PulseLinearization(pulse);
-  const modes = linearization.modes(settings.seeds ?? [], true);
+  const modes = linearization.modes(settings.near ?? [], true);
   return {
     pulse: resultOf(pulse),
     ...linearization.stability(modes),

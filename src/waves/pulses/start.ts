@@ -16,7 +16,7 @@ import { type SincGrid, betterSincGrid, sincDefects, sincNodes } from '../../spe
 import { DiscretePulse, type Pulse, onGrid } from './discrete.js';
 import type { PulseEquations } from './equations.js';
 
-/** Text or a function for each unknown, or an earlier result. */
+/** A guess at a pulse: text or a function for each unknown, or anything with a `profile`. */
 export type PulseStart = Parameter | readonly Parameter[] | { profile: Solution };
 
 type Shape = (x: number) => Complex;
@@ -68,7 +68,7 @@ function sample(equations: PulseEquations, shapes: Shape[], grid: SincGrid): Pul
     if (!samples.every((z) => complex.isFinite(z) && (isComplex || z.im === 0)))
       throw new ResolventError(
         'INVALID_ARGUMENT',
-        'start must be finite, and real unless problem.complex is true.',
+        'start must be finite, and real unless problem.field is "complex".',
       );
     return isComplex
       ? [...samples.map(complex.re), ...samples.map(complex.im)]
@@ -79,7 +79,7 @@ function sample(equations: PulseEquations, shapes: Shape[], grid: SincGrid): Pul
 }
 
 /** Moves the state to the frame in which it changes least, and returns its rate there. */
-export function fitFrame({ discrete, state }: Pulse): Float64Array {
+function fitFrame({ discrete, state }: Pulse): Float64Array {
   const rate = discrete.rate(state);
   const generators = discrete.equations.conservative ? [] : discrete.generators(state);
   if (generators.length === 0 || !Number.isFinite(maxAbs(rate))) return rate;
@@ -132,7 +132,7 @@ export function evolve(start: Pulse, duration: number): Pulse {
     if (!(growth > 1e-6 && growth < 1e6)) {
       throw new ResolventError(
         'NOT_FOUND',
-        `The start ${growth < 1 ? 'dies out' : 'blows up'} by the time ${time.toPrecision(3)}. Try another start, or none of evolve.`,
+        `The start ${growth < 1 ? 'dies out' : 'blows up'} by the time ${time.toPrecision(3)}. Try another start, or leave out evolve.`,
       );
     }
     const grid = betterSincGrid(discrete.grid, sincDefects(discrete.profile(state)), 1e-4);
