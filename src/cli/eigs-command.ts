@@ -1,16 +1,17 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import * as complex from '../core/complex.js';
 import { ConvergenceError } from '../core/errors.js';
-import { writeAtomically } from '../core/files.js';
 import { asSquare, requireRows } from '../core/matrix-input.js';
 import type { Complex } from '../core/types.js';
 import { version } from '../core/version.js';
 import { readMatrix, writeMatrix } from '../io/matrix-files.js';
+import { asResult, withoutVectors } from '../jobs/result.js';
 import { type EigsResult, type Which, eigs } from '../linalg/krylov/eigs.js';
-import { svgFlag } from './flags.js';
-import { printJson, printTable, printWarnings, showProgress, showStatus } from './output.js';
+import { type ResultFlags, fileFlag, requireFolders, withResultFlags } from './flags.js';
+import { showProgress, showStatus } from './output.js';
+import { needsVectors, printPartial, report } from './report.js';
 
-interface Flags {
+interface EigsFlags extends Omit<ResultFlags, 'plotKind'> {
   k: number;
   sigma?: Complex;
   which?: Which;
@@ -19,11 +20,9 @@ interface Flags {
   maxIterations?: number;
   seed: number;
   vectors?: string;
-  json?: boolean;
-  plot?: string;
 }
 
-export function numberFlag(text: string): number {
+function numberFlag(text: string): number {
   if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
   throw new InvalidArgumentError('Expected a number.');
 }
@@ -36,44 +35,38 @@ function complexFlag(text: string): Complex {
   }
 }
 
-function printValues({ values, residuals }: EigsResult): void {
-  const digits = (x: number) => (x === 0 ? '0' : x.toPrecision(13));
-  const rows = values.map(({ re, im }, j) => [
-    String(j + 1),
-    digits(re),
-    digits(im),
-    residuals[j].toExponential(1),
-  ]);
-  printTable(['#', 'real', 'imaginary', 'residual'], rows);
-}
-
-async function run(file: string, { mass, vectors, json, plot, ...options }: Flags): Promise<void> {
+function readPencil(file: string, mass: string | undefined) {
   showStatus(`reading ${file}…`);
   const A = asSquare(readMatrix(file), file);
-  const B = mass === undefined ? undefined : asSquare(readMatrix(mass), mass);
-  if (B) requireRows(B, mass as string, A.rows, file);
-  let result: EigsResult;
+  if (mass === undefined) return { A };
+  const B = asSquare(readMatrix(mass), mass);
+  requireRows(B, mass, A.rows, file);
+  return { A, B };
+}
+
+async function run(file: string, flags: EigsFlags): Promise<void> {
+  const { mass, vectors, json, csv, save, plot, ...options } = flags;
+  requireFolders(vectors, save, plot);
+  const { A, B } = readPencil(file, mass);
+  let found: EigsResult;
   try {
-    result = eigs(A, { ...options, B, onProgress: showProgress });
+    found = eigs(A, { ...options, B, onProgress: showProgress });
   } catch (error) {
     showStatus('');
-    if (error instanceof ConvergenceError && error.partial?.values.length && !json)
-      printValues(error.partial);
+    if (error instanceof ConvergenceError && error.partial)
+      printPartial(asResult(withoutVectors(error.partial)), flags);
     throw error;
   }
   showStatus('');
-  if (json)
-    printJson({ ...result, meta: { version, options: { ...options, mass }, seed: options.seed } });
-  else printValues(result);
-  printWarnings(result.warnings);
-  if (vectors !== undefined) writeMatrix(vectors, result.vectors);
-  if (plot === undefined) return;
-  const { plotSpectrum } = await import('../plot/spectrum.js');
-  writeAtomically(plot, [plotSpectrum(result)]);
+  const result = asResult(needsVectors(flags) ? found : withoutVectors(found));
+  const points = [{ index: 0, parameters: {}, result }];
+  const meta = { version, solver: 'eigs', options: { ...options, B: mass }, seed: options.seed };
+  await report({ points, failed: [], missing: [], meta }, false, { json, csv, save, plot });
+  if (vectors !== undefined) writeMatrix(vectors, found.vectors);
 }
 
 export function addEigsCommand(program: Command): void {
-  program
+  const command = program
     .command('eigs')
     .description('find a few eigenvalues of a matrix file, with their residuals')
     .argument('<file>', 'Matrix Market (.mtx, .mtx.gz), NumPy (.npy), SciPy sparse (.npz) or CSV')
@@ -92,9 +85,12 @@ export function addEigsCommand(program: Command): void {
     .option('--tolerance <t>', 'the residual to aim for', numberFlag)
     .option('--max-iterations <n>', 'the most restarts to take', numberFlag)
     .option('--seed <n>', 'the seed of the starting vector', numberFlag, 1)
-    .option('--vectors <file>', 'write the eigenvectors to a .npy or .mtx file')
-    .option('--plot <file>', 'draw the eigenvalues in an .svg file', svgFlag)
-    .option('--json', 'print the whole result as JSON')
+    .option(
+      '--vectors <file>',
+      'write the eigenvectors to a .npy or .mtx file',
+      fileFlag('.npy', '.mtx', '.mtx.gz'),
+    );
+  withResultFlags(command)
     .addHelpText(
       'after',
       `

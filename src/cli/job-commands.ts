@@ -1,7 +1,12 @@
 // The commands for job files. Their code loads only when one runs, so that the others start quickly.
-import { type Command, InvalidArgumentError } from 'commander';
-import { countFlag, splitFlag, withResultFlags } from './flags.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { countFlag, withPlotKind, withResultFlags } from './flags.js';
 import { printJson, printTable } from './output.js';
+
+function splitFlag(text: string): number[] {
+  if (/^[1-9]\d*(x[1-9]\d*)?$/.test(text)) return text.split('x').map(Number);
+  throw new InvalidArgumentError('Write it like 8, or 4x2 for tiles.');
+}
 
 function shardFlag(text: string): [number, number] {
   const [index, count] = (/^(\d+)\/([1-9]\d*)$/.exec(text) ?? []).slice(1).map(Number);
@@ -19,11 +24,15 @@ function addRun(program: Command): void {
   const command = withJobFlags(program.command('run'))
     .description('solve the problem in a job file, or sweep it over parameters')
     .option('--out <dir>', 'store each point here, and do only those that are missing')
-    .option('--shard <i/n>', 'do only one of n equal parts; needs --out', shardFlag)
+    .addOption(
+      new Option('--shard <i/n>', 'do only one of n equal parts; needs --out; see collect')
+        .argParser(shardFlag)
+        .conflicts(['csv', 'save', 'plot']),
+    )
     .option('--workers <n>', 'how many points to solve at once; one a core by default', countFlag)
     .option('--check', 'only look for mistakes in the job')
     .option('--quiet', 'show no progress');
-  withResultFlags(command)
+  withPlotKind(withResultFlags(command))
     .addHelpText(
       'after',
       `
@@ -68,12 +77,12 @@ async function listSolvers(): Promise<void> {
   const rows = solverNames()
     .map(solverNamed)
     .map(({ name, inputs, splits = '' }) => [name, inputs.join(', '), splits]);
-  printTable(['solver', 'takes', 'splits'], rows);
+  printTable(['solver', 'takes', 'splits'], rows, 'left');
 }
 
 export function addJobCommands(program: Command): void {
   addRun(program);
-  withResultFlags(program.command('collect'))
+  withPlotKind(withResultFlags(program.command('collect')))
     .description('gather the stored results of a job, and name what is missing')
     .argument('<dir>', 'the folder that was given to --out')
     .action(async (dir, flags) => (await import('./run.js')).collect(dir, flags));

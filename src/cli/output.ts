@@ -1,26 +1,21 @@
 // What the commands print. Results go to standard output, and everything else to standard error.
 import type { Progress, Warning } from '../core/types.js';
-import { jsonPieces, toJsonValue } from '../io/json.js';
 
-export function printJson(result: object): void {
-  let text = '';
-  for (const piece of jsonPieces(toJsonValue(result))) {
-    text += piece;
-    if (text.length < 2 ** 20) continue;
-    process.stdout.write(text);
-    text = '';
-  }
-  process.stdout.write(`${text}\n`);
-}
+/** For small objects that people read too. */
+export const printJson = (data: object): void => console.log(JSON.stringify(data, null, 2));
 
-/** Right-aligned columns under a heading. */
-export function printTable(heading: string[], rows: string[][]): void {
+/** Columns under a heading. */
+export function printTable(
+  heading: string[],
+  rows: string[][],
+  align: 'left' | 'right' = 'right',
+): void {
   const widths = heading.map((title, j) =>
     rows.reduce((width, row) => Math.max(width, row[j].length), title.length),
   );
-  const lines = [heading, ...rows].map((row) =>
-    row.map((cell, j) => cell.padStart(widths[j])).join('  '),
-  );
+  const padded = (cell: string, j: number) =>
+    align === 'left' ? cell.padEnd(widths[j]) : cell.padStart(widths[j]);
+  const lines = [heading, ...rows].map((row) => row.map(padded).join('  ').trimEnd());
   process.stdout.write(`${lines.join('\n')}\n`);
 }
 
@@ -34,5 +29,7 @@ export function showStatus(text: string): void {
 }
 
 export function showProgress({ stage, done, total }: Progress): void {
-  showStatus(total === undefined ? `${stage}…` : `${stage}: ${done} of ${total}…`);
+  showStatus(
+    total === undefined || done === undefined ? `${stage}…` : `${stage}: ${done} of ${total}…`,
+  );
 }

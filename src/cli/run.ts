@@ -1,17 +1,16 @@
 // resolvent run, and resolvent collect.
-import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { ResolventError } from '../core/errors.js';
 import { range } from '../core/lists.js';
 import { type JobFile, readJob, taskCount, withSplit } from '../jobs/files/job.js';
+import { withoutVectors } from '../jobs/result.js';
 import { gather } from '../jobs/runs/gather.js';
 import { checkJob, runTasks, unfinished } from '../jobs/runs/run.js';
 import { type Outcomes, Store } from '../jobs/runs/store.js';
-import { errorOf, isMistake, withoutVectors } from '../jobs/runs/task.js';
+import { errorOf, isMistake } from '../jobs/runs/task.js';
 import { canSplit } from '../jobs/split/index.js';
 import { defaultThreads } from '../native/default-threads.js';
-import type { ResultFlags } from './flags.js';
-import { showStatus } from './output.js';
+import { type ResultFlags, requireFolders } from './flags.js';
+import { printJson, showStatus } from './output.js';
 import { tallyPrinter } from './progress.js';
 import { needsVectors, report } from './report.js';
 
@@ -40,14 +39,6 @@ export function openJob(name: string, flags: RunFlags, pieces?: number): JobFile
   return { ...jobFile, job: jobFile.source.checking([], () => withSplit(job, split)) };
 }
 
-/** Finds out now, and not after the work, that a file cannot be written. */
-function requireFolders({ output, plot }: ResultFlags): void {
-  for (const file of [output, plot]) {
-    if (file === undefined || existsSync(dirname(file))) continue;
-    throw new ResolventError('FILE_ACCESS', `Cannot write ${file}: there is no such folder.`);
-  }
-}
-
 const gathered = (job: JobFile['job'], outcomes: Outcomes, flags: ResultFlags) =>
   gather(job, outcomes, needsVectors(flags) ? undefined : withoutVectors);
 
@@ -66,7 +57,8 @@ export async function run(name: string, flags: RunFlags): Promise<void> {
   const tasks = store ? unfinished(store, mine, flags.skipFailed) : mine;
   if (tasks.length < mine.length && !quiet)
     console.error(`${mine.length - tasks.length} of ${mine.length} were done before.`);
-  if (!store) requireFolders(flags);
+  // With a store no work is lost, and the files may go into its folder, which is yet to be made.
+  if (!store) requireFolders(flags.save, flags.plot);
 
   const threads = defaultThreads().count;
   const print = quiet ? () => {} : tallyPrinter();
@@ -81,16 +73,17 @@ export async function run(name: string, flags: RunFlags): Promise<void> {
   showStatus('');
   if (shard) {
     console.error(`The shard ran ${tasks.length}, of which ${failed} failed.`);
+    if (flags.json) printJson({ total: mine.length, ran: tasks.length, failed });
     if (failed > 0) process.exitCode = 1;
     return;
   }
   const result = gathered(job, outcomes, flags);
   const error = job.axes.length === 0 ? result.failed[0]?.error : undefined;
   if (error && isMistake(error)) throw jobFile.source.placed(errorOf(error));
-  await report(job, result, flags);
+  await report(result, job.axes.length > 0, flags);
 }
 
 export async function collect(folder: string, flags: ResultFlags): Promise<void> {
   const store = Store.open(folder);
-  await report(store.job, gathered(store.job, store, flags), flags);
+  await report(gathered(store.job, store, flags), store.job.axes.length > 0, flags);
 }

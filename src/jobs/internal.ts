@@ -1,4 +1,10 @@
 export { jobSchema } from './files/schema.js';
 export { solverNamed, solverNames } from './registry.js';
 export { mergePieces, piecesOf } from './split/index.js';
-export { readJob } from './files/job.js';
+export { TaskArguments } from './files/arguments.js';
+export { readJob, taskCount } from './files/job.js';
+export { pointAt } from './files/sweep.js';
+export { gather } from './runs/gather.js';
+export { Store } from './runs/store.js';
+export { runTask } from './runs/task.js';
+export { sweepRows } from './tables.js';

@@ -3,7 +3,8 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { ResolventError, suggestion } from '../core/errors.js';
-import { isRecord } from '../core/options.js';
+import { accessing } from '../core/files.js';
+import { isRecord, text } from '../core/options.js';
 import { sampledProfile } from '../waves/profile.js';
 import type { Solver } from './registry.js';
 
@@ -13,8 +14,10 @@ export const isModulePath = (value: unknown): value is string =>
 export const isPlainRecord = (value: unknown): value is Record<string, unknown> =>
   isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
 
-async function exportOf(module: string, name: unknown): Promise<unknown> {
-  const path = module.startsWith('file:') ? fileURLToPath(module) : resolve(module);
+async function exportOf(module: string, name: string | undefined): Promise<unknown> {
+  const path = module.startsWith('file:')
+    ? accessing('import', module, () => fileURLToPath(module))
+    : resolve(module);
   if (!existsSync(path))
     throw new ResolventError('FILE_ACCESS', `Cannot import ${path}: there is no such file.`);
   const exports: Record<string, unknown> = await import(pathToFileURL(path).href).catch((cause) => {
@@ -22,10 +25,12 @@ async function exportOf(module: string, name: unknown): Promise<unknown> {
   });
   // Without a default export, the named ones are the fields of the problem.
   if (name === undefined) return 'default' in exports ? exports.default : { ...exports };
-  const found = exports[String(name)] ?? Object(exports.default)[String(name)];
+  const found = [exports, Object(exports.default)].find((holder) => Object.hasOwn(holder, name))?.[
+    name
+  ];
   if (found !== undefined) return found;
-  const advice = suggestion(String(name), Object.keys(exports));
-  throw new ResolventError('INVALID_ARGUMENT', `${path} has no export "${name}".${advice}`);
+  const advice = suggestion(name, Object.keys(exports));
+  throw new ResolventError('UNKNOWN_NAME', `${path} has no export "${name}".${advice}`);
 }
 
 /** Fields override those of the export, and parameters are merged by name. */
@@ -42,7 +47,7 @@ const withProfiles = (parameters: object) =>
   Object.fromEntries(
     Object.entries(parameters).map(([name, value]) => [
       name,
-      isRecord(value) && 'values' in value ? sampledProfile(value as never) : value,
+      isRecord(value) && 'values' in value ? sampledProfile(Object(value)) : value,
     ]),
   );
 
@@ -58,7 +63,8 @@ async function load(value: unknown, method = 'f', keepsModule = false): Promise<
   if (isPlainRecord(record.parameters)) record.parameters = withProfiles(record.parameters);
   const { module, export: name, ...fields } = record;
   if (!isModulePath(module) || (keepsModule && name === undefined)) return record;
-  return overridden(await exportOf(module, name), fields, method);
+  const exported = await exportOf(module, name === undefined ? name : text(name, 'export'));
+  return overridden(exported, fields, method);
 }
 
 /** Resolves each `{ module, export? }` in the arguments, and an input that is a module's path. */

@@ -1,19 +1,20 @@
 // Results as rows and columns. They come in their JSON form.
 import { isRecord } from '../core/options.js';
-import { type Result, listAt } from './split/fields.js';
+import { type Result, listAt } from './result.js';
 
 export type Cell = number | string | boolean;
 export type Row = Record<string, Cell>;
 
 /** A longer list is left out of a row. */
 const LONGEST_LIST = 6;
+const ROWS_PER_WRITE = 1000;
 const LISTS = ['distribution', 'coefficients', 'x', 'state', 'multipliers', 'solution'];
 
 const revived = (value: unknown) =>
   typeof value === 'string' && /^(-?Infinity|NaN)$/.test(value) ? Number(value) : value;
 
 /** The columns of one value: `a`; `a.re` and `a.im`; `a[0]`, `a[1]` and so on. */
-export function cellsOf(name: string, given: unknown, depth = 2): Row {
+function cellsOf(name: string, given: unknown, depth = 2): Row {
   const value = revived(given);
   if (value === undefined || value === null) return {};
   if (typeof value !== 'object') return { [name]: value as Cell };
@@ -34,12 +35,15 @@ const partsOf = (value: unknown): Row =>
     : cellsOf('value', value);
 
 function valueRows(result: Result, values: unknown[], cells = partsOf): Row[] {
-  const [residuals, bounds] = [listAt(result, 'residuals'), listAt(result, 'bounds')];
+  const [residuals, errors, bounds] = ['residuals', 'errors', 'bounds'].map((key) =>
+    listAt(result, key).length === values.length ? listAt(result, key) : [],
+  );
   return values.map((value, j) => ({
     '#': j + 1,
     ...cells(value),
     ...cellsOf('bounds', bounds[j]),
-    ...(residuals.length === values.length && cellsOf('residual', residuals[j])),
+    ...cellsOf('error', errors[j]),
+    ...cellsOf('residual', residuals[j]),
   }));
 }
 
@@ -62,9 +66,15 @@ export function summaryOf(result: Result): Row {
   return cellsOf('', Object.fromEntries(Object.entries(result).filter(isSummary)), 3);
 }
 
+export const isBareMatrix = (result: Result): boolean => Object.keys(result).join() === 'matrix';
+
 /** The rows of the main list in a result, if it has one. */
 export function listRows(result: Result): Row[] | undefined {
   const has = (key: string) => Array.isArray(result[key]);
+  if (isBareMatrix(result))
+    return listAt<unknown[]>(result, 'matrix').flatMap((entries, row) =>
+      entries.map((entry, column) => ({ row, column, ...partsOf(entry) })),
+    );
   if (has('sigmaMin')) {
     const [re, im] = [listAt<number>(result, 're'), listAt<number>(result, 'im')];
     return listAt<unknown[]>(result, 'sigmaMin').flatMap((row, i) =>
@@ -100,12 +110,19 @@ export function listRows(result: Result): Row[] | undefined {
 export const specialRows = (result: Result): Row[] =>
   [...listAt(result, 'special'), ...listAt(result, 'turningPoints')].map(pointRow);
 
-/** A result's list, each row with the summary; or the summary alone. */
-export function rowsOf(result: Result): Row[] {
+/** A result's list and special points, each row with the summary; or the summary alone. */
+function rowsOf(result: Result): Row[] {
   const summary = summaryOf(result);
-  const rows = listRows(result);
-  return rows?.length ? rows.map((row) => joined(row, summary, 'result')) : [summary];
+  const rows = [...(listRows(result) ?? []), ...specialRows(result)];
+  return rows.length > 0 ? rows.map((row) => joined(row, summary, 'result')) : [summary];
 }
+
+/** The rows of all points, each led by its parameters. */
+export const sweepRows = (points: readonly { parameters: Result; result: Result }[]): Row[] =>
+  points.flatMap(({ parameters, result }) => {
+    const place = cellsOf('', parameters, 3);
+    return rowsOf(result).map((row) => joined(place, row, 'result'));
+  });
 
 /** Columns of the second row that would hide those of the first get a prefix. */
 export function joined(first: Row, second: Row, prefix: string): Row {
@@ -115,7 +132,7 @@ export function joined(first: Row, second: Row, prefix: string): Row {
   return row;
 }
 
-export function columnsOf(rows: readonly Row[]): string[] {
+export function columnNames(rows: readonly Row[]): string[] {
   const names = new Set<string>();
   for (const row of rows) for (const name in row) names.add(name);
   return [...names];
@@ -129,12 +146,12 @@ function csvCell(cell: Cell | undefined): string {
 }
 
 export function* csvLines(rows: readonly Row[]): Generator<string> {
-  const columns = columnsOf(rows);
+  const columns = columnNames(rows);
   yield `${columns.map((name) => csvCell(name === '#' ? 'index' : name)).join(',')}\n`;
-  for (let from = 0; from < rows.length; from += 1000) {
+  for (let from = 0; from < rows.length; from += ROWS_PER_WRITE) {
     const lines = rows
-      .slice(from, from + 1000)
-      .map((row) => columns.map((key) => csvCell(row[key])));
-    yield `${lines.join('\n')}\n`;
+      .slice(from, from + ROWS_PER_WRITE)
+      .map((row) => `${columns.map((key) => csvCell(row[key])).join(',')}\n`);
+    yield lines.join('');
   }
 }

@@ -1,4 +1,5 @@
-// The range of an axis and the labels of its ticks.
+// The range of an axis and the labels of its ticks. The ticks are those of d3-scale, which takes
+// them from d3-array. The rest of it would add five packages for one linear map.
 import { ticks } from 'd3-array';
 
 export type Interval = readonly [number, number];

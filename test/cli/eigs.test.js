@@ -35,6 +35,7 @@ test('a failure exits non-zero with a message and no stack', () => {
   const failures = {
     'none.mtx -k 1': /no such file/,
     'a.mtx': /-k/,
+    'a.mtx -k 1 --vectors none/v.npy': /no such folder/,
     'a.mtx -k 0': /k must be/,
     'a.mtx -k 1 --which XX': /one of LM/,
     'a.mtx -k 1 --sigma x': /1\+2i/,

@@ -105,6 +105,8 @@ test('a closure is refused with the alternatives, and a module takes its place',
     assertAllClose((await promised.nonlinearEig(given, { region })).values, [c(2, 1)]);
   const missing = await failure(promised.nonlinearEig({ module, export: 'g' }, { region }));
   assert.match(missing.message, /has no export "g"/);
+  const operators = promised.operatorDeterminants([[[[1]], [[2]]]], { form: 'operator' });
+  assert.equal((await failure(operators)).code, 'NOT_TRANSFERABLE');
 });
 
 test('progress is reported to the end, and a callback that throws rejects the call', async () => {

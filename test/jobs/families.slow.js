@@ -28,7 +28,7 @@ test('groups of Floquet exponents add up to the whole', () => {
   assertAllClose(split.exponents, whole.exponents);
   split.spectra.forEach((values, j) => assertAllClose(values, whole.spectra[j], 1e-10));
   assert.equal(split.residuals.length, split.values.length);
-  assert.ok(warningCodes(split).includes('NOT_REFINED'));
+  assert.ok(warningCodes(split).includes('INCOMPLETE_SEARCH'));
 });
 
 /** Its cycles are circles of radius √mu. */
@@ -48,7 +48,7 @@ test('one job starts from the result of another, and draws its branch', () => {
   const job = (solver, options) => ({ solver, problem: HOPF, options: { ...ALONG, ...options } });
   write('rest.json', job('continueEquilibrium', { start: [0, 0] }));
   write('cycles.json', job('continueCycle', { from: 'branch.json#/special/0' }));
-  json('run rest.json -o branch.json --plot branch.svg');
+  json('run rest.json --save branch.json --plot branch.svg');
   assert.match(readFileSync(path('branch.svg'), 'utf8'), />H<[^]*>mu</);
   assertClose(Math.hypot(...json('run cycles.json').points.at(-1).state), 0.5, 1e-6);
 });

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { test } from 'node:test';
 import Ajv from 'ajv';
-import { readJob } from '#internal';
+import { TaskArguments, pointAt, readJob } from '#internal';
 import { readMatrix, version, writeMatrix } from 'resolvent';
 import { assertAllClose, assertFails, c, laplaceValue, tridiagonal } from '../support.js';
 import { STRING, reciprocalJob, workspace } from './support.js';
@@ -21,7 +21,7 @@ writeMatrix(path('in/a.mtx'), tridiagonal(50));
 write('in/job.yaml', YAML);
 
 test('a job finds its matrices beside it, and its result says what made it', () => {
-  const { values, meta } = json('run in/job.yaml --output values.npy --plot values.svg');
+  const { values, meta } = json('run in/job.yaml --save values.npy --plot values.svg');
   assertAllClose(values, [laplaceValue(1, 50), laplaceValue(2, 50)]);
   assert.deepEqual(meta, {
     version,
@@ -57,7 +57,7 @@ test('infinities survive in JSON and CSV', () => {
       ],
     },
   });
-  const { values } = json('run pencil.json --output pencil.csv');
+  const { values } = json('run pencil.json --save pencil.csv');
   assert.deepEqual([values[0], values[1].re], [c(0, 2), 'Infinity']);
   const lines = readFileSync(path('pencil.csv'), 'utf8').split('\n');
   assert.equal(lines[0], 'index,real,imaginary,residual,version,seed,options');
@@ -81,19 +81,24 @@ test('a solver with several inputs takes them by name, and a column is a vector'
 
 test('a mistake in the form of a job has its line and column', () => {
   const mistakes = [
-    ['solver: eigz\nproblem: [[1]]', 'UNKNOWN_SOLVER', /:1:9: .*Did you mean "eig/],
+    ['solver: eigz\nproblem: [[1]]', 'UNKNOWN_NAME', /:1:9: .*Did you mean "eig/],
     ['solver: eig\nproblem: [[1]]\noption: {}', 'UNKNOWN_OPTION', /:3:1: .*"options"/],
     ['solver: eig\nproblem: [[1]\n', 'FILE_FORMAT', /:2:\d+: /],
     ['solver: eig\nsolver: eig', 'FILE_FORMAT', /:2:1: .*unique/],
     ['solver: eig\nproblem: &a [*a]', 'FILE_FORMAT', /contains itself/],
     ['solver: eig\nproblem: none.mtx', 'FILE_ACCESS', /:2:10: .*no such file/],
     ['solver: eig', 'INVALID_ARGUMENT', /problem is missing/],
+    [
+      'solver: eig\nsweep:\n  options.k: [1]\n  problem: [[[1]]]\n  k: [2]',
+      'INVALID_ARGUMENT',
+      /:5:3: .*undo/,
+    ],
     ['', 'INVALID_ARGUMENT', /must be a mapping/],
     ['solver: qz\nproblem:\n  A: [[1]]', 'INVALID_ARGUMENT', /:2:1: problem.B is missing/],
     ['solver: eig\nproblem: [[1]]\nsplit: 2', 'INVALID_ARGUMENT', /:3:8: .*applies to/],
     [
       'solver: eig\nproblem: {parameters: {rho: 1}}\nsweep:\n  rh: [1]',
-      'UNKNOWN_OPTION',
+      'UNKNOWN_NAME',
       /:4:3: .*"rho"/,
     ],
     [
@@ -140,7 +145,8 @@ sweep: { q: [1, 2, 3] }`;
 test('a range gives round numbers, on a linear or a log scale', () => {
   const valuesOf = (range) => {
     write('range.json', reciprocalJob(range));
-    return readJob(path('range.json')).job.axes[0].values;
+    const { axes } = readJob(path('range.json')).job;
+    return Array.from({ length: range.count }, (_, point) => pointAt(axes, point)[0]);
   };
   assert.deepEqual(valuesOf({ from: -0.1, to: 0.3, count: 5 }), [-0.1, 0, 0.1, 0.2, 0.3]);
   assert.deepEqual(
@@ -162,4 +168,39 @@ test('the published schema accepts jobs, and refuses mistakes', () => {
   for (const good of [job, reciprocalJob({ from: 0, to: 1, count: 2 })]) assert.ok(isValid(good));
   const changes = [{ solver: 'eigz' }, { sweeps: {} }, { sweep: { q: 1 } }, { options: { k: 0 } }];
   for (const change of changes) assert.ok(!isValid({ ...job, ...change }));
+});
+
+test('what is pasted from a page or an editor reads the same, or is refused with the cause', () => {
+  const jobIn = (content) => (write('pasted', content), readJob(path('pasted')).job);
+  const plain = '{ "solver": "eig",\n"problem": { "A": [[1]] }, "options": { "note": "a // b" } }';
+  const variants = [
+    `\`\`\`json\n${plain}\n\`\`\`\n`,
+    `// Ann's job\n/* of\n"May" */\n${plain.replace('\n', ' // dense\n')}`,
+    plain.replace('"eig"', '" EIG"'),
+    'solver: eig\nproblem: { <<: [&a { A: [[1]] }, { A: 2 }, *a] }\noptions: { note: a // b }',
+  ];
+  for (const text of variants) assert.deepEqual(jobIn(text), jobIn(plain));
+  const legacy = Buffer.from(plain.replace('a // b', 'Müller'), 'latin1');
+  assertFails(() => jobIn(legacy), 'FILE_FORMAT', /:2:\d+: .*UTF-8/);
+});
+
+test('text is a number in a matrix, and a file only where a matrix belongs', async () => {
+  const argumentsOf = (job) => {
+    write('text.json', job);
+    return new TaskArguments(readJob(path('text.json')).job, path()).at(0);
+  };
+  const [row] = (await argumentsOf({ solver: 'svd', problem: [['1.5', 'i']] }))[0];
+  assert.deepEqual(row, [1.5, c(0, 1)]);
+  const options = { start: { A: 'x' } };
+  const [, read] = await argumentsOf({ solver: 'solveBoundaryValue', problem: {}, options });
+  assert.deepEqual(read, options);
+  write('matrix', '3\n');
+  const swept = await argumentsOf({ solver: 'eigs', problem: { A: 'matrix' }, sweep: { k: [1] } });
+  assert.deepEqual([swept[0].toArray(), swept[1]], [[[3]], { k: 1 }]);
+});
+
+test('a result that is a matrix has a table and an array', () => {
+  write('x.json', { solver: 'sylvester', problem: { A: [[1]], B: [[3]], C: [[2]] } });
+  assert.match(cli('run x.json --csv --save x.npy').stdout, /^row,column,value,.*\n0,0,0\.5,/);
+  assert.deepEqual(readMatrix(path('x.npy')).toArray(), [[0.5]]);
 });

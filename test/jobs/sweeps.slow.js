@@ -5,7 +5,8 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ROOT, assertSpectrum, range } from '../support.js';
+import { writeMatrix } from 'resolvent';
+import { ROOT, assertSpectrum, range, tridiagonal } from '../support.js';
 import { reciprocalJob, workspace } from './support.js';
 
 const { folder, path, write, cli, json } = workspace();
@@ -52,12 +53,38 @@ test('a write that runs out of room stops the run, and leaves no part of a file'
   assert.equal(json('run big.json --out big').points.length, 2);
 });
 
+write(
+  'slow.mjs',
+  `const f = ({ a }) => (Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300), a);
+  export default { family: [{ matrix: [[1]], f }] };`,
+);
+
 test('a long sweep shows the time left', () => {
-  write(
-    'slow.mjs',
-    `const f = ({ a }) => (Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300), a);
-    export default { family: [{ matrix: [[1]], f }] };`,
-  );
   write('slow.json', { solver: 'eigh', problem: 'slow.mjs', sweep: { a: range(12) } });
   assert.match(cli('run slow.json --workers 1').stderr, /\d+ of 12 done, about \d+ s left/);
+});
+
+const hasScript = /util-linux/.test(spawnSync('script', ['--version']).stdout);
+const skip = !hasScript && 'the program "script" of util-linux makes the terminal';
+
+test('a terminal has one line of progress, which is gone before the result', { skip }, () => {
+  const onTerminal = (line) => {
+    const env = { ...process.env, NODE: process.execPath, CLI };
+    const args = ['-qec', `"$NODE" "$CLI" ${line}`, '/dev/null'];
+    const { status, stdout } = spawnSync('script', args, { cwd: folder, env, encoding: 'utf8' });
+    assert.equal(status, 0, stdout);
+    const [, ...lines] = stdout.split('\r\x1b[K');
+    assert.doesNotMatch(lines.slice(0, -1).join(''), /\n/);
+    return lines;
+  };
+  write('slow.json', { solver: 'eigh', problem: 'slow.mjs', sweep: { a: range(3) } });
+  const [first, second, third, table] = onTerminal('run slow.json --workers 1');
+  assert.equal(first, '0 of 3 done');
+  assert.match(`${second} ${third}`, /^1 of 3 done, about \d+ s left 2 of 3/);
+  assert.match(table, /^a +# +value/);
+  writeMatrix(path('a.mtx'), tridiagonal(2000));
+  const lines = onTerminal('eigs a.mtx -k 1 --sigma 0');
+  assert.equal(lines[0], 'reading a.mtx…');
+  assert.ok(lines.length > 2);
+  assert.match(lines.at(-1), /^# +real/);
 });

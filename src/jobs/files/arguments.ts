@@ -7,7 +7,7 @@ import { readParameter, readParameters } from '../../equations/scope.js';
 import { combine } from '../../linalg/sums.js';
 import { isPlainRecord, loadArguments } from '../modules.js';
 import { type Solver, solverNamed } from '../registry.js';
-import type { Result } from '../split/fields.js';
+import type { Result } from '../result.js';
 import { completedPiece, piecesOf } from '../split/index.js';
 import { type Job, optionsOf, readingPath } from './job.js';
 import { pointAt, withValue } from './sweep.js';

@@ -1,20 +1,20 @@
-// Reads and checks a job file.
+// Reads and checks a job file. It uses the solvers' own readers of options, and not a schema
+// library, so that a mistake reads the same in a job as in a call, with the same suggestions.
 import { dirname, relative, resolve } from 'node:path';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { anything, isRecord, readFields, required, satisfying } from '../../core/options.js';
-import { version } from '../../core/version.js';
 import { isModulePath } from '../modules.js';
 import { type Solver, solverNamed } from '../registry.js';
+import { listAt } from '../result.js';
 import { type Resources, readResources } from '../slurm/script.js';
 import { piecesOf, readSplit } from '../split/index.js';
 import { hashFile } from './fingerprint.js';
 import { type Path, Source } from './source.js';
-import { type Axis, MAX_TASKS, axisPath, axisValues, pointCount } from './sweep.js';
-import { mapText, referenceAt, withComplexNumbers } from './values.js';
+import { type Axis, axisValues, pathFinder, pointCount, requireOwnPlace } from './sweep.js';
+import { mapText, referenceAt, withNumbers } from './values.js';
 
 /** All that decides the results. It is plain data, with files still named by their paths. */
 export interface Job {
-  version: string;
   solver: string;
   problem: unknown;
   options: Record<string, unknown>;
@@ -34,6 +34,10 @@ export interface JobFile {
   resources: Resources;
 }
 
+/** All the results of a sweep are gathered in memory. */
+const MAX_TASKS = 1_000_000;
+const MAX_AXES = 100;
+
 const FIELDS = Object.fromEntries(
   ['solver', 'problem', 'options', 'sweep', 'split', 'slurm', '$schema'].map((key) => [
     key,
@@ -43,7 +47,7 @@ const FIELDS = Object.fromEntries(
 const mapping = satisfying<Record<string, unknown>>('a mapping of names to values', isRecord);
 
 export const optionsOf = (job: Pick<Job, 'options'>) =>
-  withComplexNumbers(job.options, ['options']) as Record<string, unknown>;
+  withNumbers(job.options, ['options']) as Record<string, unknown>;
 
 export const pieceCount = (job: Job): number =>
   job.split ? piecesOf(job.solver, optionsOf(job), job.split).length : 1;
@@ -84,7 +88,7 @@ function hashFiles(job: Omit<Job, 'files'>, source: Source, folder: string): Job
   visit(job.problem, ['problem']);
   visit(job.options, ['options']);
   for (const { name, path, values } of job.axes)
-    values.forEach((value, j) => visit(value, path, ['sweep', name, j]));
+    if (Array.isArray(values)) values.forEach((value, j) => visit(value, path, ['sweep', name, j]));
   return Object.fromEntries([...hashes].map(([file, hash]) => [relative(folder, file), hash]));
 }
 
@@ -106,6 +110,20 @@ function requireCountable(job: Job): Job {
   throw new ResolventError('TOO_LARGE', message);
 }
 
+function readAxes(sweep: object, pathOf: (name: string) => Path, source: Source): Axis[] {
+  const axes: Axis[] = [];
+  for (const [name, values] of Object.entries(sweep)) {
+    source.checking(['sweep', name], () => {
+      if (axes.length === MAX_AXES)
+        throw new ResolventError('TOO_LARGE', `A sweep has at most ${MAX_AXES} names.`);
+      const axis = { name, path: pathOf(name), values: axisValues(values, `sweep.${name}`) };
+      requireOwnPlace(axis, axes);
+      axes.push(axis);
+    });
+  }
+  return axes;
+}
+
 export function readJob(name: string): JobFile {
   const [file, source] = [resolve(name), new Source(name)];
   const folder = dirname(file);
@@ -119,17 +137,13 @@ export function readJob(name: string): JobFile {
   const solver = field('solver', (value) =>
     solverNamed(required(value, 'solver', 'the name of one, such as eigs')),
   );
-  const problem = field('problem', (value) => readProblem(value, solver));
-  const options = field('options', (value) => mapping(value ?? {}, 'options'));
-  const axes = Object.entries(field('sweep', (value) => mapping(value ?? {}, 'sweep'))).map(
-    ([key, values]) =>
-      source.checking(['sweep', key], () => ({
-        name: key,
-        path: axisPath(key, problem, options),
-        values: axisValues(values, `sweep.${key}`),
-      })),
+  const sweep = field('sweep', (value) => mapping(value ?? {}, 'sweep'));
+  const problem = field('problem', (value) =>
+    readProblem(value ?? listAt(sweep, 'problem')[0], solver),
   );
-  const described = { version, solver: solver.name, problem, options, axes };
+  const options = field('options', (value) => mapping(value ?? {}, 'options'));
+  const axes = readAxes(sweep, pathFinder({ problem, options }, solver), source);
+  const described = { solver: solver.name, problem, options, axes };
   const whole = field('sweep', () => requireCountable({ ...described, files: {} }));
   const job = field('split', (value) => (value === undefined ? whole : withSplit(whole, value)));
   const resources = field('slurm', (value) => readResources(value ?? {}, 'slurm'));

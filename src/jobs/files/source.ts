@@ -1,12 +1,13 @@
 // The text of a job file, and the places in it.
-import { LineCounter, type Node, isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
+import { type Node, isMap, isNode, isScalar, isSeq } from 'yaml';
 import { ParseError, ResolventError } from '../../core/errors.js';
 import { fileChunks } from '../../io/files.js';
 import { textLines } from '../../io/text.js';
+import { parseYaml } from './yaml.js';
 
 export type Path = readonly (string | number)[];
 
-export const pathText = (path: Path): string =>
+const pathText = (path: Path): string =>
   path
     .map((step, j) => (typeof step === 'number' ? `[${step}]` : `${j ? '.' : ''}${step}`))
     .join('');
@@ -35,34 +36,58 @@ function entriesOf(root: unknown): Entry[] {
   return entries;
 }
 
-/** YAML, or JSON, which is part of it. */
+const startsWith = (path: Path, start: Path) => start.every((step, j) => path[j] === step);
+
+/** The entry at the path, or the last one on the way to it. */
+const nearest = (entries: Entry[], path: Path): Entry =>
+  entries.findLast((entry) => startsWith(path, entry.path)) ?? entries[0];
+
+/** Solvers start a message with the name of the argument, such as `terms[1].f` or `k`. */
+function entryNamed(entries: Entry[], message: string, scope: Path, unknownKey?: string): Entry {
+  const subject = message.slice(0, 200).split(/ must | is missing| has |, column|: /)[0];
+  const words = subject.match(/[A-Za-z_]\w*(?:\[\d+\]|\.[A-Za-z_]\w*)*/g) ?? [];
+  const owner = message.includes('has no option') ? 'options' : words.at(-1);
+  const inside = entries.filter(({ path }) => startsWith(path, scope));
+  const texts = inside.map(({ path }) => `.${pathText(path)}`);
+  for (const name of unknownKey ? [`${owner}.${unknownKey}`, unknownKey] : words) {
+    const index = texts.findIndex((text) => text.endsWith(`.${name}`));
+    if (index >= 0) return inside[index];
+  }
+  if (scope.length > 0 || unknownKey) return nearest(entries, scope);
+  return nearest(entries, [/option/.test(subject) ? 'options' : 'problem']);
+}
+
+const MAX_TEXT_LENGTH = 2 ** 28;
+/** How many characters an error shows on each side of its place. */
+const EXCERPT_REACH = 50;
+
+/** The whole of a file in any encoding, with plain line ends. */
+export function readText(file: string): string {
+  const lines: string[] = [];
+  let length = 0;
+  for (const line of textLines(file, fileChunks(file))) {
+    // A line takes some memory even when it is empty.
+    length += line.length + 16;
+    if (length > MAX_TEXT_LENGTH)
+      throw new ResolventError('TOO_LARGE', `${file} is too long to be read as YAML or JSON.`);
+    lines.push(line);
+  }
+  return lines.join('\n');
+}
+
 export class Source {
   readonly data: unknown;
   readonly #file: string;
   readonly #text: string;
-  readonly #lines = new LineCounter();
-  readonly #entries: Entry[];
+  readonly #tree: Node | null;
 
   constructor(file: string) {
     this.#file = file;
-    // Text that is pasted from a page often has spaces that do not break.
-    this.#text = [...textLines(file, fileChunks(file))].join('\n').replaceAll('\u00a0', ' ');
-    const options = { lineCounter: this.#lines, prettyErrors: false, merge: true };
-    const document = parseDocument(this.#text, { ...options, logLevel: 'error' });
-    const [mistake] = [...document.errors, ...document.warnings];
-    if (mistake) {
-      const cause =
-        mistake.code === 'MULTIPLE_DOCS' ? 'A file holds one job, but a second starts here' : '';
-      throw this.#errorAt(mistake.pos[0], 'FILE_FORMAT', `${cause || mistake.message}.`);
-    }
-    this.#entries = entriesOf(document.contents);
-    try {
-      // The copy parts what YAML's aliases share, and fails on one that contains itself.
-      this.data = unshared(document.toJS());
-    } catch (error) {
-      const cause = error instanceof RangeError ? 'An alias contains itself' : String(error);
-      throw this.#errorAt(0, 'FILE_FORMAT', `${cause}.`);
-    }
+    this.#text = readText(file);
+    ({ data: this.data, tree: this.#tree } = parseYaml(
+      this.#text,
+      (offset, cause, code = 'FILE_FORMAT') => this.#errorAt(offset, code, cause),
+    ));
   }
 
   /** Runs a check of the value at `path`, and gives a failure its place. */
@@ -79,7 +104,7 @@ export class Source {
     if (!(error instanceof ResolventError) || error.message.startsWith(`${this.#file}:`))
       return error;
     const unknownKey = /has no (?:option|field) "(.*?)"/.exec(error.message)?.[1];
-    const { key, value } = this.#named(error.message, unknownKey, scope) ?? this.#nearest(scope);
+    const { key, value } = entryNamed(entriesOf(this.#tree), error.message, scope, unknownKey);
     const start = ((unknownKey || !isScalar(value) ? key : value) ?? value)?.range?.[0] ?? 0;
     const { column } = error as Partial<ParseError>;
     if (column && isScalar(value) && value.source) {
@@ -90,40 +115,13 @@ export class Source {
     return this.#errorAt(start, error.code, error.message);
   }
 
-  #nearest(path: Path): Entry {
-    const found = this.#entries.find((entry) => pathText(entry.path) === pathText(path));
-    return found ?? this.#nearest(path.slice(0, -1));
-  }
-
-  /** Solvers start a message with the name of the argument, such as `terms[1].f` or `k`. */
-  #named(message: string, unknownKey: string | undefined, scope: Path): Entry | undefined {
-    const subject = message.split(/ must | is missing| has |, column|: /)[0];
-    const words = subject.match(/[A-Za-z_]\w*(?:\[\d+\]|\.[A-Za-z_]\w*)*/g) ?? [];
-    const owner = message.includes('has no option') ? 'options' : words.at(-1);
-    const names = unknownKey ? [`${owner}.${unknownKey}`, unknownKey] : words;
-    const inside = this.#entries.filter(({ path }) => scope.every((step, j) => path[j] === step));
-    for (const name of names) {
-      const found = inside.find(({ path }) => `.${pathText(path)}`.endsWith(`.${name}`));
-      if (found) return found;
-    }
-    const fallback = /option/.test(subject) ? 'options' : 'problem';
-    return scope.length === 0 && !unknownKey ? this.#nearest([fallback]) : undefined;
-  }
-
   #errorAt(offset: number, code: string, cause: string): ParseError {
-    const { line, col: column } = this.#lines.linePos(offset);
-    const from = Math.max(0, column - 60);
-    const excerpt = (this.#text.split('\n')[line - 1] ?? '').slice(from, column + 40);
-    const pointer = `\n  ${excerpt.replace(/\p{Cc}/gu, ' ')}\n  ${' '.repeat(column - 1 - from)}^`;
-    return new ParseError(code, `${this.#file}:${line}:${column}: ${cause}${pointer}`, {
-      line,
-      column,
-    });
+    const before = this.#text.slice(0, offset).split('\n');
+    const [line, column] = [before.length, before[before.length - 1].length + 1];
+    const lead = Math.min(column - 1, EXCERPT_REACH);
+    const [excerpt] = this.#text.slice(offset - lead, offset + EXCERPT_REACH).split('\n');
+    const pointer = `\n  ${excerpt.replace(/\p{Cc}/gu, ' ')}\n  ${' '.repeat(lead)}^`;
+    const message = `${this.#file}:${line}:${column}: ${cause}${pointer}`;
+    return new ParseError(code, message, { line, column });
   }
-}
-
-function unshared(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(unshared);
-  if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, unshared(entry)]));
 }

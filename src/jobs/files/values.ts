@@ -5,13 +5,12 @@ import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
 import { isRecord } from '../../core/options.js';
 import type { AnyMatrix } from '../../core/sparse-matrix.js';
-import type { Complex } from '../../core/types.js';
-import { fileChunks, formatError } from '../../io/files.js';
+import type { Scalar } from '../../core/types.js';
+import { formatError } from '../../io/files.js';
 import { fromJsonValue } from '../../io/json.js';
 import { readMatrix } from '../../io/matrix-files.js';
-import { textLines } from '../../io/text.js';
 import { isModulePath } from '../modules.js';
-import type { Path } from './source.js';
+import { type Path, readText } from './source.js';
 
 const MATRIX_FILE = /\.(mtx|mm|npy|npz|csv|tsv|txt|dat)(\.gz)?$/i;
 const RESULT_FILE = /^(.*\.json)(?:#(.*))?$/i;
@@ -21,8 +20,10 @@ const VERBATIM =
 /** Elsewhere a bare `i` or `j` may be the name of something. */
 const POINT_KEYS = /^(sigma|near|center|at|shift)$/;
 const MATRIX_KEYS = /^([A-Z]\d*|matrix|coefficients|basis|derivative|preconditioner)$/;
+/** Here any text is a file, whatever its name. Deeper down, `A` may be the name of an unknown. */
+const MATRIX_PLACE = /^((problem\.|options\.)?[AB]|A\.[AB]|.*(\.\d+|^A)\.matrix)$/;
 
-export interface FileReference {
+interface FileReference {
   kind: 'matrix' | 'module' | 'result' | 'argument';
   file: string;
   /** Within a result, the fields that lead to the value. */
@@ -37,7 +38,7 @@ function locate(folder: string, name: string): string {
   return existsSync(file) ? file : resolve(folder, name.replaceAll('\\', '/'));
 }
 
-const isFile = (file: string) => existsSync(file) && statSync(file).isFile();
+export const isFile = (file: string) => existsSync(file) && statSync(file).isFile();
 
 /** The file that the text at `path` names, if it names one. */
 export function referenceAt(text: string, path: Path, folder: string): FileReference | undefined {
@@ -50,20 +51,20 @@ export function referenceAt(text: string, path: Path, folder: string): FileRefer
   if (isModulePath(text)) return { kind: 'module', file: locate(folder, text) };
   const [, result, pointer] = RESULT_FILE.exec(text) ?? [];
   if (result) return { kind: 'result', file: locate(folder, result), pointer };
-  const mustBeMatrix = /^(A|B|matrix)$/.test(String(path.at(-1))) && !path.includes('parameters');
-  return MATRIX_FILE.test(text) || mustBeMatrix
+  return MATRIX_FILE.test(text) || MATRIX_PLACE.test(path.join('.'))
     ? { kind: 'matrix', file: locate(folder, text) }
     : undefined;
 }
 
-export function complexAt(text: string, path: Path): Complex | undefined {
+/** Text is a number if it has an imaginary part, or stands where nothing but a number can. */
+function numberAt(text: string, path: Path): Scalar | undefined {
   const key = lastKey(path);
-  if (VERBATIM.test(key) || path.includes('env') || !/^[^*]*[ij]\)?$/.test(text.trim()))
-    return undefined;
+  if (VERBATIM.test(key) || path.includes('env') || text.includes('*')) return undefined;
   const isEntry = typeof path.at(-2) === 'number' && typeof path.at(-1) === 'number';
-  if (!/\d[ij]/.test(text) && !isEntry && !POINT_KEYS.test(key)) return undefined;
+  if (!/\d[ij]\)?\s*$/.test(text) && !isEntry && !POINT_KEYS.test(key)) return undefined;
   try {
-    return complex.parse(text.replaceAll('−', '-'));
+    const value = complex.parse(text.replaceAll('−', '-'));
+    return /[ij]/i.test(text) ? value : value.re;
   } catch {
     return undefined;
   }
@@ -86,11 +87,11 @@ export function mapText(
   );
 }
 
-export const withComplexNumbers = (value: unknown, path: Path): unknown =>
-  mapText(value, path, (text, at) => complexAt(text, at) ?? text);
+export const withNumbers = (value: unknown, path: Path): unknown =>
+  mapText(value, path, (text, at) => numberAt(text, at) ?? text);
 
 function readResult({ file, pointer = '' }: FileReference): unknown {
-  const text = [...textLines(file, fileChunks(file))].join('\n');
+  const text = readText(file);
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -102,7 +103,11 @@ function readResult({ file, pointer = '' }: FileReference): unknown {
       throw new ResolventError('INVALID_ARGUMENT', `${file} holds nothing at ${pointer}.`);
     value = Object(value)[step];
   }
-  return fromJsonValue(value);
+  try {
+    return fromJsonValue(value);
+  } catch (error) {
+    throw formatError(file, `this is not the result of a solver (${(error as Error).message}).`);
+  }
 }
 
 /** One row or column is a list of numbers, unless its key calls for a matrix. */
@@ -129,7 +134,7 @@ export class ValueReader {
   read(value: unknown, path: Path): unknown {
     return mapText(value, path, (text, at) => {
       const reference = referenceAt(text, at, this.#folder);
-      if (!reference) return complexAt(text, at) ?? text;
+      if (!reference) return numberAt(text, at) ?? text;
       const { kind, file } = reference;
       if (kind === 'argument') return text;
       if (kind === 'module') return at.at(-1) === 'module' ? file : { module: file };

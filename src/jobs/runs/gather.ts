@@ -1,10 +1,11 @@
 // Puts the outcomes of tasks together into the result of a job.
 import { range } from '../../core/lists.js';
+import { version } from '../../core/version.js';
 import { toJsonValue } from '../../io/json.js';
 import { type Job, optionsOf, pieceCount } from '../files/job.js';
 import { pointAt, pointCount } from '../files/sweep.js';
-import { withComplexNumbers } from '../files/values.js';
-import type { Result } from '../split/fields.js';
+import { withNumbers } from '../files/values.js';
+import type { Result } from '../result.js';
 import { mergePieces } from '../split/index.js';
 import type { Failure, Outcomes } from './store.js';
 
@@ -28,19 +29,31 @@ export interface Gathered {
 export function parametersAt({ axes }: Job, point: number): Result {
   const values = pointAt(axes, point);
   return Object.fromEntries(
-    axes.map(({ name, path }, j) => [name, toJsonValue(withComplexNumbers(values[j], path))]),
+    axes.map(({ name, path }, j) => [name, toJsonValue(withNumbers(values[j], path))]),
   );
 }
 
-export function metaOf(job: Job): Result {
-  const { version, solver, split, options } = job;
-  const seed = options.seed ?? DEFAULT_SEED;
-  return { version, solver, options: toJsonValue(optionsOf(job)), seed, split };
+/** `versions` are the releases that made the results, which differ if a run outlived an upgrade. */
+function metaOf(job: Job, versions: Set<string>): Result {
+  const [first = version, ...others] = versions;
+  return {
+    version: first,
+    otherVersions: others.length > 0 ? others : undefined,
+    solver: job.solver,
+    options: toJsonValue(optionsOf(job)),
+    seed: job.options.seed ?? DEFAULT_SEED,
+    split: job.split,
+  };
 }
 
 /** `reduce` may drop what the caller has no use for, so that a long sweep fits in memory. */
-export function gather(job: Job, outcomes: Outcomes, reduce = (result: Result) => result) {
-  const gathered: Gathered = { points: [], failed: [], missing: [], meta: metaOf(job) };
+export function gather(
+  job: Job,
+  outcomes: Outcomes,
+  reduce = (result: Result) => result,
+): Gathered {
+  const gathered: Omit<Gathered, 'meta'> = { points: [], failed: [], missing: [] };
+  const versions = new Set<string>();
   const [pieces, options] = [pieceCount(job), optionsOf(job)];
   for (const index of range(pointCount(job.axes))) {
     const place = { index, parameters: parametersAt(job, index) };
@@ -56,7 +69,8 @@ export function gather(job: Job, outcomes: Outcomes, reduce = (result: Result) =
     else {
       const whole = job.split ? mergePieces(job.solver, results, options, job.split) : results[0];
       gathered.points.push({ ...place, result: reduce(whole) });
+      for (const entry of found) versions.add(entry?.version ?? version);
     }
   }
-  return gathered;
+  return { ...gathered, meta: metaOf(job, versions) };
 }

@@ -5,7 +5,7 @@ import { TaskArguments } from '../files/arguments.js';
 import { type Job, pieceCount } from '../files/job.js';
 import { parametersAt } from './gather.js';
 import { type Failure, type Outcome, Store } from './store.js';
-import { isMistake, runTask } from './task.js';
+import { failureOf, isMistake, runTask } from './task.js';
 
 export interface Setup {
   job: Job;
@@ -65,7 +65,7 @@ function workerFor({ job, folder, out, isBrief }: Setup, signal: AbortSignal) {
     try {
       store.write(order.run, parametersAt(job, Math.floor(order.run / pieces)), outcome);
     } catch (error) {
-      return { fatal: { code: 'FILE_ACCESS', message: (error as Error).message } };
+      return { fatal: failureOf(error) };
     }
     return 'error' in outcome ? { outcome } : {};
   };

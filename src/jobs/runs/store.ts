@@ -1,13 +1,14 @@
 // A folder of results. docs/jobs.md describes its format, which later releases must go on reading.
-import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { ResolventError } from '../../core/errors.js';
-import { accessing, writeAtomically } from '../../core/files.js';
 import { isRecord } from '../../core/options.js';
-import { jsonPieces, toJsonValue } from '../../io/json.js';
+import { version } from '../../core/version.js';
+import { toJsonValue } from '../../io/json.js';
 import { fingerprintOf } from '../files/fingerprint.js';
 import type { Job } from '../files/job.js';
-import type { Result } from '../split/fields.js';
+import type { Result } from '../result.js';
+import { readRecord, textOf, writeRecord } from './records.js';
 
 const FORMAT = 'resolvent-run';
 const FORMAT_VERSION = 1;
@@ -21,48 +22,19 @@ export interface Failure {
   partial?: unknown;
 }
 
-/** What became of one task, as JSON data. */
-export type Outcome = { result: Result } | { error: Failure };
+/** What became of one task, as JSON data. One that was stored names the release that made it. */
+export type Outcome = ({ result: Result } | { error: Failure }) & { version?: string };
 
 /** Where the outcomes of a job are kept. */
 export interface Outcomes {
   read(task: number): Outcome | undefined;
 }
 
-/** Gathers small pieces of text, so that a file takes few writes. */
-export function* jsonChunks(value: unknown): Generator<string> {
-  let text = '';
-  for (const piece of jsonPieces(value, 3)) {
-    text += piece;
-    if (text.length < 2 ** 20) continue;
-    yield text;
-    text = '';
-  }
-  yield `${text}\n`;
-}
-
-/** A file that is absent or damaged reads as nothing. */
-export function readRecord(file: string): Record<string, unknown> | undefined {
-  if (!existsSync(file)) return undefined;
-  const text = accessing('read', file, () => readFileSync(file, 'utf8'));
-  try {
-    const record: unknown = JSON.parse(text);
-    return isRecord(record) ? record : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-export function writeRecord(file: string, record: object): void {
-  accessing('create', dirname(file), () => mkdirSync(dirname(file), { recursive: true }));
-  writeAtomically(file, jsonChunks(record));
-}
-
 function differences(old: Job, job: Job): string {
   const differs = (a: unknown, b: unknown) => fingerprintOf(a) !== fingerprintOf(b);
-  const keys = (['version', 'solver', 'problem', 'options', 'axes', 'split'] as const)
+  const keys = (['solver', 'problem', 'options', 'axes', 'split'] as const)
     .filter((key) => differs(old[key], job[key]))
-    .map((key) => ({ axes: 'the sweep', version: 'the release' })[String(key)] ?? `the ${key}`);
+    .map((key) => `the ${key === 'axes' ? 'sweep' : key}`);
   const files = Object.keys(job.files).filter((file) => old.files[file] !== job.files[file]);
   return [...keys, ...files].join(', ') || 'its files';
 }
@@ -81,14 +53,17 @@ export class Store implements Outcomes {
   static find(folder: string): Store | undefined {
     const file = join(folder, MANIFEST);
     if (!existsSync(file)) return undefined;
-    const { format, formatVersion, job, fingerprint } = readRecord(file) ?? {};
-    if (format === FORMAT && formatVersion !== FORMAT_VERSION) {
-      const message = `${file} has format version ${formatVersion}, but this release reads version ${FORMAT_VERSION}. Upgrade resolvent.`;
+    // A later format may have another checksum, or none.
+    const found = /"formatVersion":\s*(\d+)/.exec(textOf(file))?.[1] ?? FORMAT_VERSION;
+    if (Number(found) > FORMAT_VERSION) {
+      const message = `${file} has format version ${found}, but this release reads version ${FORMAT_VERSION}. Upgrade resolvent.`;
       throw new ResolventError('FILE_FORMAT', message);
     }
-    if (format !== FORMAT || fingerprint !== fingerprintOf(job))
-      throw new ResolventError('FILE_FORMAT', `${file} is damaged, or has been edited.`);
-    return new Store(folder, job as Job, fingerprint);
+    const { format, job, fingerprint } = readRecord(file) ?? {};
+    if (format === FORMAT && typeof fingerprint === 'string')
+      return new Store(folder, job as Job, fingerprint);
+    const message = `${file} is damaged, or has been edited. Delete it and run the job again, which keeps the results.`;
+    throw new ResolventError('FILE_FORMAT', message);
   }
 
   static open(folder: string): Store {
@@ -121,7 +96,7 @@ export class Store implements Outcomes {
     for (const key of ['result', 'error'] as const) {
       const record = readRecord(this.#fileOf(task, key));
       if (record?.fingerprint === this.fingerprint && record.task === task && isRecord(record[key]))
-        return { [key]: record[key] } as Outcome;
+        return { [key]: record[key], version: String(record.version) } as Outcome;
     }
     return undefined;
   }
@@ -129,7 +104,7 @@ export class Store implements Outcomes {
   write(task: number, parameters: unknown, outcome: Outcome): void {
     const { fingerprint } = this;
     const file = this.#fileOf(task, 'result' in outcome ? 'result' : 'error');
-    writeRecord(file, { formatVersion: FORMAT_VERSION, fingerprint, task, parameters, ...outcome });
+    writeRecord(file, { fingerprint, task, version, parameters, ...outcome });
     if ('result' in outcome) rmSync(this.#fileOf(task, 'error'), { force: true });
   }
 

@@ -1,28 +1,14 @@
 // Runs one task of a job in this process.
 import { ConvergenceError, ParseError, ResolventError } from '../../core/errors.js';
-import { isList, isRecord } from '../../core/options.js';
 import { toJsonValue } from '../../io/json.js';
 import type { AsyncOptions } from '../async-types.js';
 import type { TaskArguments } from '../files/arguments.js';
 import { invoke } from '../invoke.js';
 import { isPlainRecord } from '../modules.js';
-import type { Result } from '../split/fields.js';
+import { asResult, withoutVectors } from '../result.js';
 import type { Failure, Outcome } from './store.js';
 
-/** A bare number, list or matrix gets a field, so that every result is an object. */
-function asResult(value: unknown): Result {
-  const data = toJsonValue(value);
-  return isRecord(data) ? data : isList(value) ? { values: data } : { value: data };
-}
-
-/** Drops the bulk of a result, which no table shows. */
-export const withoutVectors = (result: Result): Result => ({
-  ...result,
-  vectors: undefined,
-  functions: undefined,
-});
-
-function failureOf(error: unknown): Failure {
+export function failureOf(error: unknown): Failure {
   if (!(error instanceof ResolventError)) return { code: 'EXCEPTION', message: String(error) };
   return {
     code: error.code,

@@ -1,11 +1,12 @@
 // What has been submitted for a folder of results, and what is left to submit.
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { accessing, writeAtomically } from '../../core/files.js';
 import { range } from '../../core/lists.js';
 import { taskCount } from '../files/job.js';
+import { readRecord, writeRecord } from '../runs/records.js';
 import { unfinished } from '../runs/run.js';
-import { type Store, readRecord, writeRecord } from '../runs/store.js';
+import type { Store } from '../runs/store.js';
 import { type ArrayTask, arrayLimit, queuedTasks, sbatch } from './client.js';
 import { type ArrayPlan, type Resources, batchScript } from './script.js';
 
@@ -15,9 +16,9 @@ export type QueuedShard = ArrayTask & { shards: number };
 export function queuedShards(store: Store): QueuedShard[] {
   const folder = join(store.folder, 'slurm');
   const shardsById = new Map(
-    (existsSync(folder) ? readdirSync(folder) : [])
+    (existsSync(folder) ? accessing('read', folder, () => readdirSync(folder)) : [])
       .filter((name) => /^\d+\.json$/.test(name))
-      .map((name) => [name.slice(0, -5), Number(readRecord(join(folder, name))?.shards)]),
+      .map((name) => [basename(name, '.json'), Number(readRecord(join(folder, name))?.shards)]),
   );
   return queuedTasks([...shardsById.keys()]).map((task) => ({
     ...task,

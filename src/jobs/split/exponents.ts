@@ -3,7 +3,8 @@ import { ResolventError } from '../../core/errors.js';
 import { range } from '../../core/lists.js';
 import { finiteNumber, integerFrom, listOf } from '../../core/options.js';
 import { type OperatorProblem, readOperator } from '../../equations/operator.js';
-import { type Result, type Splitter, listAt, mergedStats, mergedWarnings } from './fields.js';
+import { type Result, listAt } from '../result.js';
+import { type Splitter, mergedStats, mergedWarnings } from './splitter.js';
 
 /** As in `hill`: its default count, and the most exponents that get functions by default. */
 const [DEFAULT_COUNT, FEW] = [64, 4];
@@ -14,7 +15,7 @@ const refusal = (cause: string) => new ResolventError('INVALID_ARGUMENT', `split
 /** A count stands for `hill`'s grid, here in units of 2π / period. */
 function exponentsOf({ exponents = DEFAULT_COUNT }: Result): number[] {
   if (Array.isArray(exponents)) return listOf(finiteNumber, 1)(exponents, 'exponents');
-  const count = integerFrom(1, 1e7)(exponents, 'exponents');
+  const count = integerFrom(1, 1e6)(exponents, 'exponents');
   return range(count).map((j) => (j + 1 - Math.ceil(count / 2)) / count);
 }
 
@@ -47,7 +48,7 @@ function merge(results: Result[], options: Result): Result {
   const warnings = mergedWarnings(results);
   if (!Array.isArray(options.exponents) && options.refine !== false)
     warnings.push({
-      code: 'NOT_REFINED',
+      code: 'INCOMPLETE_SEARCH',
       message:
         'A split run does not search between its exponents, so maxGrowth can miss a narrow instability, and there are no band edges. Set refine: false to accept this.',
     });

@@ -2,8 +2,9 @@
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { type Reader, integerFrom, listOf } from '../../core/options.js';
 import { solverNamed, solverNames } from '../registry.js';
+import type { Result } from '../result.js';
 import { EXPONENTS } from './exponents.js';
-import type { Result, Splitter } from './fields.js';
+import type { Splitter } from './splitter.js';
 import { TILES } from './tiles.js';
 
 const MAX_PIECES = 100_000;

@@ -5,7 +5,8 @@ import { linspace, range } from '../../core/lists.js';
 import { required } from '../../core/options.js';
 import { type Region, boundingBox, depthIn, radiusOf, readRegion } from '../../core/region.js';
 import type { Complex, Warning } from '../../core/types.js';
-import { type Result, type Splitter, listAt, mergedStats, mergedWarnings } from './fields.js';
+import { type Result, listAt } from '../result.js';
+import { type Splitter, mergedStats, mergedWarnings } from './splitter.js';
 
 /** How far a tile reaches into its neighbour, as a share of its side. */
 const OVERLAP = 0.02;

@@ -1,7 +1,6 @@
 // The life of one thread of the pool.
 import type { MessagePort } from 'node:worker_threads';
 import { ResolventError } from '../../core/errors.js';
-import { isRecord } from '../../core/options.js';
 import type { Progress } from '../../core/types.js';
 import { invoke } from '../invoke.js';
 import { loadArguments } from '../modules.js';
@@ -12,19 +11,21 @@ import { type Parcel, errorData, pack, unpack } from './transfer.js';
 /** Reports within one stage are thinned to this interval, so as not to flood the event loop. */
 const PROGRESS_MS = 20;
 
+const jsonOf = (closure: object): unknown =>
+  'toJSON' in closure && typeof closure.toJSON === 'function' ? closure.toJSON() : undefined;
+
 /** A function that is not data arrives as its JSON form if it has one, and the result says so. */
 function packResult(result: unknown): Parcel {
   const lost: string[] = [];
   const parcel = pack(result, 'result', (closure, path) => {
     lost.push(path);
-    return 'toJSON' in closure && typeof closure.toJSON === 'function'
-      ? closure.toJSON()
-      : undefined;
+    return jsonOf(closure);
   });
-  if (lost.length > 0 && isRecord(parcel.value) && Array.isArray(parcel.value.warnings)) {
-    const message = `${lost[0]}${lost.length > 1 ? ` and ${lost.length - 1} more` : ''} cannot leave the thread as a function. Call the synchronous solver to evaluate it.`;
-    parcel.value.warnings.push({ code: 'NOT_TRANSFERABLE', message });
-  }
+  if (lost.length === 0) return parcel;
+  const message = `${lost[0]}${lost.length > 1 ? ` and ${lost.length - 1} more` : ''} cannot leave the thread as a function. Call the synchronous solver to evaluate it.`;
+  const { warnings } = Object(parcel.value);
+  if (!Array.isArray(warnings)) throw new ResolventError('NOT_TRANSFERABLE', message);
+  warnings.push({ code: 'NOT_TRANSFERABLE', message });
   return parcel;
 }
 
@@ -51,7 +52,7 @@ async function answer(request: Request, port: MessagePort, signal: AbortSignal):
     const { value, buffers } = packResult(result);
     port.postMessage({ result: value } satisfies FromThread, buffers);
   } catch (error) {
-    const { value, buffers } = packResult(errorData(error));
+    const { value, buffers } = pack(errorData(error), 'error', jsonOf);
     port.postMessage({ error: value } satisfies FromThread, buffers);
   }
 }

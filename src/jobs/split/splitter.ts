@@ -1,8 +1,8 @@
-// The parts of merging that all kinds of piece share. Results are in their JSON form.
+// What all ways of cutting a problem share. The pieces that they cut are part of the stored format,
+// since a later release may have to finish or merge them.
 import { isRecord } from '../../core/options.js';
 import type { Warning } from '../../core/types.js';
-
-export type Result = Record<string, unknown>;
+import { type Result, listAt } from '../result.js';
 
 export interface Splitter {
   /** What each piece changes in the options. */
@@ -14,16 +14,13 @@ export interface Splitter {
   merge(results: Result[], options: Result, split: readonly number[]): Result;
 }
 
-export const listAt = <T = unknown>(result: unknown, key: string): T[] => {
-  const list: unknown = Object(result)[key];
-  return Array.isArray(list) ? list : [];
-};
-
 /** Each warning once. */
 export function mergedWarnings(results: readonly Result[]): Warning[] {
   const all = results.flatMap((result) => listAt<Warning>(result, 'warnings'));
   return [...new Map(all.map((warning) => [warning.message, warning])).values()];
 }
+
+const SIZES = /^(order|unknowns|basisSize|modes|degree)$|length$/i;
 
 /** Counts of work add up. Sizes, such as a number of modes, take their largest. */
 export function mergedStats(results: readonly Result[]): Result {
@@ -32,7 +29,7 @@ export function mergedStats(results: readonly Result[]): Result {
     for (const [key, value] of Object.entries(isRecord(stats) ? stats : {})) {
       const known = merged[key];
       if (typeof value !== 'number' || typeof known !== 'number') merged[key] = value;
-      else merged[key] = /modes|length|steps$/i.test(key) ? Math.max(known, value) : known + value;
+      else merged[key] = SIZES.test(key) ? Math.max(known, value) : known + value;
     }
   }
   return { ...merged, pieces: results.length };
