@@ -15,6 +15,12 @@ export interface Solver {
   release?(): void;
 }
 
+/** One equation. Its gradient is computed only on request. */
+export interface Condition {
+  value: number;
+  gradient(): Float64Array;
+}
+
 /** Equations F(x) = 0, one fewer than the unknowns. */
 export interface Discrete {
   /** F(x), followed by a zero. */

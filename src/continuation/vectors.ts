@@ -1,7 +1,4 @@
 import { axpy } from '../core/arrays.js';
-import { Matrix } from '../core/matrix.js';
-
-export const asColumn = (vector: Float64Array) => new Matrix(vector.length, 1, 'real', vector);
 
 /** Σ weight·vector, as long as the longest vector. */
 export function mix(...terms: [number, ArrayLike<number>][]): Float64Array {
@@ -16,4 +13,10 @@ export function concatenate(...parts: ArrayLike<number>[]): Float64Array {
   const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
   return all;
+}
+
+/** Does not compute again for the vector of the last call, which must not have changed. */
+export function keepingLast<T>(compute: (x: Float64Array) => T): (x: Float64Array) => T {
+  let last: { x: Float64Array; result: T } | undefined;
+  return (x) => (last = last?.x === x ? last : { x, result: compute(x) }).result;
 }

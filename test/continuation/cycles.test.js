@@ -44,7 +44,7 @@ test('a product keeps every eigenvalue to relative accuracy', () => {
     const factors = frames.map(
       (Q, k) => multiply(multiply(frames[(k + 1) % 40], T), Q.transpose()).transpose().data,
     );
-    const values = productEigenvalues(factors, 4);
+    const values = productEigenvalues(Matrix.from(factors).transpose());
     assertAllClose(
       values.map(({ logarithm }) => logarithm),
       [40 * Math.log(3), 0, 0, 40 * Math.log(0.01)],

@@ -13,7 +13,8 @@ import type {
   CurveStart,
   SpecialPoint,
 } from '../../linalg/arclength/types.js';
-import { type Mesh, assessMesh, intervalsOf, resample, sample } from '../collocation/mesh.js';
+import { assessMesh } from '../collocation/mesh-quality.js';
+import { type Mesh, intervalsOf, resample, sample } from '../collocation/mesh.js';
 import {
   MESH_OPTIONS,
   type MeshContext,

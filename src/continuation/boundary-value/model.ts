@@ -3,14 +3,14 @@ import { axpy } from '../../core/arrays.js';
 import { range } from '../../core/lists.js';
 import type { VectorField } from '../../equations/vector-field.js';
 import {
-  type Condition,
   type Pointwise,
+  collocated,
   integralOf,
   sparseCondition,
 } from '../collocation/equations.js';
 import { type Mesh, locate, valueAt, valueCount } from '../collocation/mesh.js';
-import { type MeshContext, collocated } from '../collocation/meshing.js';
-import type { Model } from '../corrector.js';
+import { type MeshContext } from '../collocation/meshing.js';
+import type { Condition, Model } from '../corrector.js';
 import { concatenate } from '../vectors.js';
 import type { FirstOrderForm } from './problem.js';
 

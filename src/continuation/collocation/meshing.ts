@@ -4,19 +4,12 @@ import { requireMemory } from '../../core/memory.js';
 import { COMMON_OPTIONS, type Parsed, flag, integerFrom } from '../../core/options.js';
 import type { Warning } from '../../core/types.js';
 import type { Corrected, CurveNode, Failure } from '../../linalg/arclength/types.js';
-import { type Context, type Discrete, type Model, correct, correctInPlace } from '../corrector.js';
+import { type Context, type Model, correct, correctInPlace } from '../corrector.js';
 import { concatenate } from '../vectors.js';
-import {
-  type Collocation,
-  type Condition,
-  collocationResidual,
-  factorCollocation,
-} from './equations.js';
+import { assessMesh, meshFor } from './mesh-quality.js';
 import {
   type Mesh,
-  assessMesh,
   intervalsOf,
-  meshFor,
   resample,
   sample,
   uniformMesh,
@@ -24,7 +17,8 @@ import {
   valueCount,
   variationOf,
 } from './mesh.js';
-import { MAX_DEGREE, type Orbit, meshOf, shapeOf } from './orbit.js';
+import { type Orbit, meshOf, shapeOf } from './orbit.js';
+import { MAX_DEGREE } from './stencil.js';
 
 export interface MeshOptions {
   /** Fixes the number of intervals. By default it follows `meshTolerance`. */
@@ -67,24 +61,6 @@ export function meshContext(
     }
   weights.set(scalars, valueCount(mesh));
   return { mesh, scales, weights };
-}
-
-export function collocated(
-  problem: Collocation,
-  conditionsAt: (x: Float64Array) => Condition[],
-): Discrete {
-  let last: { x: Float64Array; conditions: Condition[] } | undefined;
-  const conditions = (x: Float64Array) =>
-    (last = last?.x === x ? last : { x, conditions: conditionsAt(x) }).conditions;
-  const closing = { value: 0, gradient: () => new Float64Array(0) };
-  return {
-    residual: (x) => collocationResidual(problem, x, [...conditions(x), closing]),
-    factor(x, row) {
-      const factors = factorCollocation(problem, x);
-      const rows = [...conditions(x).map(({ gradient }) => gradient()), row];
-      return factors.close(rows.map((gradient) => factors.reduce(gradient)));
-    },
-  };
 }
 
 /** How much each state varies. One that hardly does is measured by the others. */

@@ -3,7 +3,8 @@ import { invalidArgument } from '../../core/errors.js';
 import { asDense } from '../../core/matrix-input.js';
 import { Matrix } from '../../core/matrix.js';
 import { type Reader, finiteNumber, integerFrom, isRecord, listOf } from '../../core/options.js';
-import { type Mesh, boundsOf, nodesOf, valueAt, valueCount } from './mesh.js';
+import { type Mesh, extremesOf, nodesOf, valueAt, valueCount } from './mesh.js';
+import { MAX_DEGREE } from './stencil.js';
 
 /** A continuous piecewise polynomial. Each piece goes through `degree` + 1 consecutive columns. */
 export interface Orbit {
@@ -25,14 +26,13 @@ export interface OrbitSummary {
   meshError: number;
 }
 
-export const MAX_DEGREE = 7;
-
 export function orbitOf(mesh: Mesh, x: Float64Array, [from, to]: readonly number[]) {
   const times = nodesOf(mesh);
+  const [minimum, maximum] = [extremesOf(mesh, x, times, -1), extremesOf(mesh, x, times, 1)];
   for (let i = 0; i < times.length; i++) times[i] = from * (1 - times[i]) + to * times[i];
   const values = x.slice(0, valueCount(mesh));
   const states = new Matrix(mesh.size, times.length, 'real', values);
-  return { orbit: { times, states, degree: mesh.degree }, ...boundsOf(mesh.size, values) };
+  return { orbit: { times, states, degree: mesh.degree }, minimum, maximum };
 }
 
 export const readOrbit: Reader<Orbit> = (value, name) => {

@@ -7,11 +7,12 @@ import { dot, norm2 } from '../../core/arrays.js';
 import { ResolventError } from '../../core/errors.js';
 import { range } from '../../core/lists.js';
 import type { VectorField } from '../../equations/vector-field.js';
+import { asColumn } from '../../linalg/columns.js';
 import { type Factorization, releasing } from '../../linalg/factorization.js';
 import { denseProduct } from '../../linalg/products.js';
 import type { Factorizer } from '../../linalg/solve.js';
 import { factorAround, leftProduct, nullSpaces, solveAround } from '../equilibria/null-vectors.js';
-import { asColumn, concatenate, mix } from '../vectors.js';
+import { concatenate, mix } from '../vectors.js';
 
 type Vector = Float64Array;
 

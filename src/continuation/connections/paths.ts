@@ -2,11 +2,12 @@
 import { norm2 } from '../../core/arrays.js';
 import { largest, linspace, orderBy, range } from '../../core/lists.js';
 import type { VectorField } from '../../equations/vector-field.js';
+import { asColumn } from '../../linalg/columns.js';
 import { type OdeStep, type RightSide, integrateOde, stateAlong } from '../../linalg/ode.js';
 import { denseProduct } from '../../linalg/products.js';
 import { type Orbit, shapeOf, spanOf } from '../collocation/orbit.js';
 import { rightSideOf } from '../cycles/simulate.js';
-import { asColumn, concatenate, mix } from '../vectors.js';
+import { concatenate, mix } from '../vectors.js';
 import { type Side, splitAt } from './saddles.js';
 
 export interface Path {

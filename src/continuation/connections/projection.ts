@@ -3,9 +3,15 @@
 import { norm2 } from '../../core/arrays.js';
 import { sum } from '../../core/lists.js';
 import type { Corrected, CurveNode, Failure } from '../../linalg/arclength/types.js';
-import { type Pointwise, integralOf, phaseCondition } from '../collocation/equations.js';
-import { type Mesh, assessMesh, sample, valueAt, valueCount } from '../collocation/mesh.js';
-import { type MeshContext, collocated, meshContext, scalesOf } from '../collocation/meshing.js';
+import {
+  type Pointwise,
+  collocated,
+  integralOf,
+  phaseCondition,
+} from '../collocation/equations.js';
+import { assessMesh } from '../collocation/mesh-quality.js';
+import { type Mesh, sample, valueAt, valueCount } from '../collocation/mesh.js';
+import { type MeshContext, meshContext, scalesOf } from '../collocation/meshing.js';
 import { orbitOf } from '../collocation/orbit.js';
 import { type Model, lengthIn } from '../corrector.js';
 import { concatenate, mix } from '../vectors.js';

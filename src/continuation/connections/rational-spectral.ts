@@ -7,14 +7,16 @@ import { largest, orderBy, range, sum } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import type { CurveNode } from '../../linalg/arclength/types.js';
+import { asColumn } from '../../linalg/columns.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { times } from '../../linalg/products.js';
 import { findRoot } from '../../linalg/roots.js';
+import { chebyshevLobattoBasis } from '../../spectral/interpolation.js';
 import { sample, uniformMesh } from '../collocation/mesh.js';
 import { orbitOf } from '../collocation/orbit.js';
 import { type Context, type Discrete, type Model, correct, correctInPlace } from '../corrector.js';
 import { leftProduct } from '../equilibria/null-vectors.js';
-import { asColumn, concatenate, mix } from '../vectors.js';
+import { concatenate, mix } from '../vectors.js';
 import type { Form, FormSetup } from './form.js';
 import { type Connection, amplitudeOf, distanceBetween } from './paths.js';
 import { eigenvaluesAt } from './saddles.js';
@@ -29,34 +31,18 @@ type Grid = Pick<SpectralContext, 'nodes' | 'scale'>;
 
 const anglesOf = ({ nodes }: Grid) => range(nodes + 2).map((j) => (j * Math.PI) / (nodes + 1));
 const timeAt = (angle: number, { scale }: Grid) => -1 / (Math.tan(angle) * scale);
-const barycentric = (j: number, { nodes }: Grid) => (-1) ** j * (j % (nodes + 1) ? 1 : 0.5);
+const basisOf = ({ nodes }: Grid) => chebyshevLobattoBasis(nodes + 1);
 const stateAt = (x: Float64Array, n: number, j: number) => x.subarray(j * n, (j + 1) * n);
-
-/** The weight of each node in the value at an angle. */
-function weightsAt(angle: number, grid: Grid): number[] {
-  const gaps = anglesOf(grid).map((node) => Math.cos(angle) - Math.cos(node));
-  const hit = gaps.findIndex((gap) => Math.abs(gap) < 1e-15);
-  const terms = gaps.map((gap, j) => (hit < 0 ? barycentric(j, grid) / gap : Number(j === hit)));
-  const total = sum(terms);
-  return terms.map((term) => term / total);
-}
 
 const combined = (weights: number[], x: Float64Array, n: number) =>
   mix(...weights.map((weight, j): [number, Float64Array] => [weight, stateAt(x, n, j)]));
 
 /** The rows of the derivative in time. Those of the two ends are zero. */
 function differentiation(grid: Grid): number[][] {
-  const angles = anglesOf(grid);
-  return angles.map((angle, i) => {
+  const inCosine = basisOf(grid).differentiation();
+  return anglesOf(grid).map((angle, i) => {
     const factor = i % (grid.nodes + 1) ? -grid.scale * Math.sin(angle) ** 3 : 0;
-    const row = angles.map((other, j) =>
-      j === i
-        ? 0
-        : (factor * barycentric(j, grid)) /
-          barycentric(i, grid) /
-          (Math.cos(angle) - Math.cos(other)),
-    );
-    return row.with(i, -sum(row));
+    return inCosine[i].map((entry) => factor * entry);
   });
 }
 
@@ -77,11 +63,7 @@ function acceleration({ field }: FormSetup, z: Float64Array) {
 function spectralEquations(setup: FormSetup, grid: Grid): Discrete {
   const { field } = setup;
   const n = field.size;
-  const [rows, middle, count] = [
-    differentiation(grid),
-    weightsAt(Math.PI / 2, grid),
-    (grid.nodes + 2) * n,
-  ];
+  const [rows, middle, count] = [differentiation(grid), basisOf(grid).at(0), (grid.nodes + 2) * n];
   const withFree = (state: Float64Array, x: Float64Array) => concatenate(state, x.subarray(count));
   const phase = (x: Float64Array) => acceleration(setup, withFree(combined(middle, x, n), x));
   return {
@@ -125,7 +107,7 @@ function tailOf(x: Float64Array, n: number, grid: Grid): number {
     norm2(
       combined(
         angles.map(
-          (angle, j) => (2 * Math.abs(barycentric(j, grid)) * Math.cos(k * angle)) / angles.length,
+          (angle, j) => ((j % (grid.nodes + 1) ? 2 : 1) * Math.cos(k * angle)) / angles.length,
         ),
         x,
         n,
@@ -187,8 +169,9 @@ function describe({ field }: FormSetup, { x, context }: CurveNode<SpectralContex
     ...uniformMesh(n, 6, 1),
     breaks: times.map((time) => (time - span[0]) / (span[1] - span[0])),
   };
+  const basis = basisOf(context);
   const at = (time: number) =>
-    combined(weightsAt(Math.atan2(1, -context.scale * time), context), x, n);
+    combined(basis.at(Math.cos(Math.atan2(1, -context.scale * time))), x, n);
   const values = sample(mesh, (t) => at(span[0] + t * (span[1] - span[0])));
   const states = [source, ...range(values.length / n).map((j) => stateAt(values, n, j)), target];
   const polygon = (corners: Float64Array[]) =>

@@ -4,13 +4,15 @@ import { ResolventError } from '../../core/errors.js';
 import { orderBy, range } from '../../core/lists.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { VectorField } from '../../equations/vector-field.js';
+import { asColumn } from '../../linalg/columns.js';
 import { eig } from '../../linalg/dense/eig.js';
 import { reorderSchur, schur } from '../../linalg/dense/schur.js';
 import { solve } from '../../linalg/solve.js';
 import { newton } from '../../linalg/newton.js';
 import { denseProduct } from '../../linalg/products.js';
-import { type Condition, sparseCondition } from '../collocation/equations.js';
-import { asColumn, concatenate } from '../vectors.js';
+import { sparseCondition } from '../collocation/equations.js';
+import type { Condition } from '../corrector.js';
+import { concatenate } from '../vectors.js';
 
 /** 1 at the source, which the orbit leaves, and −1 at the target. */
 export type Side = 1 | -1;

@@ -13,19 +13,17 @@ import type {
   CurveNode,
   SpecialPoint,
 } from '../../linalg/arclength/types.js';
-import { type Pointwise, phaseCondition, sparseCondition } from '../collocation/equations.js';
 import {
-  type Mesh,
-  assessMesh,
-  gaussWeights,
-  combineNodes,
-  intervalsOf,
-  stencilOf,
-  valueAt,
-  valueCount,
-} from '../collocation/mesh.js';
-import { type MeshContext, type Meshing, chordOf, collocated } from '../collocation/meshing.js';
+  type Pointwise,
+  collocated,
+  phaseCondition,
+  sparseCondition,
+} from '../collocation/equations.js';
+import { assessMesh } from '../collocation/mesh-quality.js';
+import { type Mesh, combineNodes, intervalsOf, valueAt, valueCount } from '../collocation/mesh.js';
+import { type MeshContext, type Meshing, chordOf } from '../collocation/meshing.js';
 import { type OrbitSummary, orbitOf } from '../collocation/orbit.js';
+import { gaussStencil, gaussWeights } from '../collocation/stencil.js';
 import { type Model, branchTest, weigh } from '../corrector.js';
 import { isDoubleCrossing } from '../follow.js';
 import type { FreeParameters } from '../input.js';
@@ -129,7 +127,7 @@ function oddPart({ mesh, scales }: MeshContext, x: Float64Array): Float64Array {
 /** The mean and mean square of each state, which do not depend on the phase. */
 function moments(mesh: Mesh, x: Float64Array): Float64Array {
   const { size, degree, breaks } = mesh;
-  const [weights, { values }] = [gaussWeights(degree), stencilOf('gauss', degree)];
+  const [weights, { values }] = [gaussWeights(degree), gaussStencil(degree)];
   const [sums, u] = [new Float64Array(2 * size), new Float64Array(size)];
   for (let i = 0; i < intervalsOf(mesh); i++)
     for (let k = 0; k < degree; k++) {

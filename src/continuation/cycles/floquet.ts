@@ -1,11 +1,14 @@
 // Floquet multipliers. The variational equation gets its own, finer steps, since a mesh that resolves
 // a cycle need not resolve the decay towards it.
-import { firstNonFinite, norm2 } from '../../core/arrays.js';
+import { firstNonFinite } from '../../core/arrays.js';
 import { range, sum } from '../../core/lists.js';
+import { Matrix } from '../../core/matrix.js';
 import type { VectorField } from '../../equations/vector-field.js';
-import { type Mesh, type Stencil, intervalsOf, stencilOf, valueAt } from '../collocation/mesh.js';
-import { eliminate } from '../collocation/small-dense.js';
-import { type ScaledValue, productEigenvalues, squareProduct } from './periodic-schur.js';
+import { difference } from '../../linalg/arclength/segment.js';
+import { native } from '../../native/addon.js';
+import { type Mesh, intervalsOf, valueAt } from '../collocation/mesh.js';
+import { gaussStencil, rightRadauStencil } from '../collocation/stencil.js';
+import { type ScaledValue, productEigenvalues } from './periodic-schur.js';
 
 export interface Floquet {
   /** The multipliers across the flow, largest first. */
@@ -17,15 +20,16 @@ export interface Floquet {
 }
 
 /** Radau collocation of this degree has order 9, and damps what a step cannot resolve. */
-const DEGREE = 5;
-/** The rate times the step at which one step errs by 2e-9. */
-const REACH = 1;
-/** The same for Gauss collocation of degree 4, which costs half as much. */
-const GAUSS_REACH = 0.75;
+const RADAU_DEGREE = 5;
+/** The rate times the step at which one such step errs by 2e-9. */
+const RADAU_REACH = 1;
+/** Gauss collocation of this degree costs half as much, and is as accurate within its reach. */
+const [GAUSS_DEGREE, GAUSS_REACH] = [4, 0.75];
 /** Steps are multiplied together until their rates times their lengths add up to this. */
 const GROUP = 4;
 /** The number of multiplications that the steps of one cycle may take. */
-const BUDGET = 2e7;
+const BUDGET = 2e8;
+const MAX_STEPS = 20_000;
 
 export interface Cycle {
   field: VectorField;
@@ -37,140 +41,132 @@ export interface Cycle {
 }
 
 /** The flow and its Jacobian along a cycle, in scaled states and scaled time. */
-function linearization({ field, mesh, values, period, free, scales }: Cycle) {
-  const n = field.size;
-  const z = new Float64Array(field.width);
-  const linear = new Float64Array(n * (field.width + 1));
-  z.set(free, n);
-  return (t: number) => {
-    field.linearize(valueAt(mesh, values, t, z), linear);
-    for (let j = 0; j <= n; j++)
-      for (let i = 0; i < n; i++)
-        linear[j * n + i] *= (period * (j ? scales[j - 1] : 1)) / scales[i];
-    return linear;
-  };
+class Linearization {
+  readonly #cycle: Cycle;
+  readonly #z: Float64Array;
+  readonly #linear: Float64Array;
+  readonly #factors: Float64Array;
+
+  constructor(cycle: Cycle) {
+    const { field, period, free, scales } = cycle;
+    const n = field.size;
+    this.#cycle = cycle;
+    this.#z = new Float64Array(field.width);
+    this.#z.set(free, n);
+    this.#linear = new Float64Array(n * (field.width + 1));
+    this.#factors = new Float64Array(n * n);
+    for (let j = 0; j < n; j++)
+      for (let i = 0; i < n; i++) this.#factors[j * n + i] = (period * scales[j]) / scales[i];
+  }
+
+  #at(t: number): Float64Array {
+    const { field, mesh, values } = this.#cycle;
+    return field.linearize(valueAt(mesh, values, t, this.#z), this.#linear);
+  }
+
+  /** An estimate of the spectral radius that no scaling affects. */
+  rateAt(t: number): number {
+    const linear = this.#at(t);
+    const n = this.#cycle.field.size;
+    let total = 0;
+    for (let i = 0; i < n; i++)
+      for (let j = 0; j < n; j++) total += Math.abs(linear[n + i * n + j] * linear[n + j * n + i]);
+    return this.#cycle.period * Math.sqrt(total);
+  }
+
+  /** Writes `step` times the Jacobian into a column. */
+  writeJacobian(t: number, step: number, { data, rows }: Matrix, column: number): void {
+    const linear = this.#at(t);
+    const n = this.#cycle.field.size;
+    for (let r = 0; r < rows; r++)
+      data[column * rows + r] = step * this.#factors[r] * linear[n + r];
+  }
+
+  /** Writes the direction of the flow at the end of a group into a column. */
+  writeFlow({ end, stiffWidth }: Group, { data, rows }: Matrix, column: number): void {
+    const { mesh, values, scales } = this.#cycle;
+    // Stiffness magnifies the error of the cycle in f, but not in the slope of its polynomial.
+    const reach = 1e-4 * stiffWidth;
+    const flow = reach
+      ? difference(valueAt(mesh, values, end + reach), valueAt(mesh, values, end - reach))
+      : this.#at(end);
+    for (let c = 0; c < rows; c++) data[column * rows + c] = flow[c] / scales[c];
+  }
 }
 
-/** A bound on the spectral radius that scaling barely affects: the root of the norm of the square. */
-function rateOf(linear: Float64Array, n: number): number {
-  let total = 0;
-  for (let i = 1; i <= n; i++)
-    for (let j = 1; j <= n; j++) total += Math.abs(linear[i * n + j - 1] * linear[j * n + i - 1]);
-  return Math.sqrt(total);
+interface Step {
+  from: number;
+  length: number;
+  degree: number;
 }
 
-/** Returns the function that gives the row-major transfer matrix of one step. */
-function stepper(at: (t: number) => Float64Array, n: number, { points, values, slopes }: Stencil) {
-  const degree = points.length;
-  const [rows, width] = [degree * n, (degree + 1) * n];
-  const [block, pivots] = [new Float64Array(rows * width), new Int32Array(rows)];
-  return (from: number, step: number) => {
-    for (let k = 0; k < degree; k++) {
-      const linear = at(from + step * points[k]);
-      for (let j = 0; j <= degree; j++) {
-        const weight = -step * values[k * (degree + 1) + j];
-        for (let r = 0; r < n; r++) {
-          const to = (k * n + r) * width + (j === 0 ? rows : (j - 1) * n);
-          for (let c = 0; c < n; c++) block[to + c] = weight * linear[n + c * n + r];
-          block[to + r] += slopes[k * (degree + 1) + j];
-        }
-      }
-    }
-    eliminate(block, 0, rows, width, rows, pivots, 0);
-    const transfer = new Float64Array(n * n);
-    for (let r = n - 1; r >= 0; r--) {
-      const row = (rows - n + r) * width + rows - n;
-      for (let c = 0; c < n; c++) {
-        let value = -block[row + n + c];
-        for (let j = r + 1; j < n; j++) value -= block[row + j] * transfer[j * n + c];
-        transfer[r * n + c] = value / block[row + r];
-      }
-    }
-    return transfer;
-  };
-}
-
-/** The reflection whose first column is along the flow. */
-function frameOf(flow: Float64Array): Float64Array {
-  const n = flow.length;
-  const v = flow.slice();
-  v[0] += (v[0] < 0 ? -1 : 1) * (norm2(flow) || 1);
-  const factor = 2 / norm2(v) ** 2;
-  const frame = new Float64Array(n * n);
-  for (let i = 0; i < n; i++)
-    for (let j = 0; j < n; j++) frame[i * n + j] = Number(i === j) - factor * v[i] * v[j];
-  return frame;
-}
-
+/** Consecutive steps, whose transfer matrices are multiplied together. */
 interface Group {
-  transfer: Float64Array;
+  count: number;
   end: number;
+  /** The sum of their rates times their lengths. */
   span: number;
   /** The length of the interval of the mesh in which it ends, if that is stiff. */
   stiffWidth: number;
 }
 
-/** The transfer matrices of groups of steps, with the time at which each group ends. */
-function transfers(mesh: Mesh, at: (t: number) => Float64Array) {
-  const { size: n, breaks } = mesh;
-  const rates = breaks.map((t) => rateOf(at(t), n));
+function planSteps(mesh: Mesh, linearization: Linearization) {
+  const { size, breaks } = mesh;
+  const rates = breaks.map((t) => linearization.rateAt(t));
   const spans = range(intervalsOf(mesh)).map(
-    (i) => Math.max(rates[i], rates[i + 1]) * (breaks[i + 1] - breaks[i]),
+    (i) => Math.max(rates[i], rates[i + 1]) * (breaks[i + 1] - breaks[i]) || 0,
   );
-  const affordable = Math.min(20_000, BUDGET / ((DEGREE * n) ** 3 / 2));
-  const reach = Math.max(REACH, sum(spans) / affordable);
-  const gauss = stepper(at, n, stencilOf('gauss', 4));
-  const radau = stepper(at, n, stencilOf('rightRadau', DEGREE));
-  const groups: Group[] = [];
-  let steps = 0;
-  spans.forEach((span, i) => {
-    const count = Math.max(1, Math.ceil(span / reach));
-    const step = (breaks[i + 1] - breaks[i]) / count;
-    const advance = span / count <= GAUSS_REACH ? gauss : radau;
-    for (let k = 0; k < count; k++, steps++) {
-      const transfer = advance(breaks[i] + k * step, step);
-      const end = breaks[i] + (k + 1) * step;
-      const open = groups.at(-1);
-      const stiffWidth = span > GROUP ? step * count : 0;
-      if (!open || open.span + span / count > GROUP)
-        groups.push({ transfer, end, span: span / count, stiffWidth });
-      else {
-        open.transfer = squareProduct(transfer, open.transfer, n);
-        open.end = end;
-        open.stiffWidth = stiffWidth;
-        open.span += span / count;
-      }
+  const affordable = Math.min(MAX_STEPS, BUDGET / ((RADAU_DEGREE * size) ** 3 / 2));
+  const reach = Math.max(RADAU_REACH, sum(spans) / affordable);
+  const [steps, groups]: [Step[], Group[]] = [[], []];
+  spans.forEach((whole, i) => {
+    const width = breaks[i + 1] - breaks[i];
+    const count = Math.ceil(whole / reach) || 1;
+    const [length, span] = [width / count, whole / count];
+    const degree = span <= GAUSS_REACH ? GAUSS_DEGREE : RADAU_DEGREE;
+    for (let k = 0; k < count; k++) {
+      steps.push({ from: breaks[i] + k * length, length, degree });
+      if (groups.length === 0 || groups[groups.length - 1].span + span > GROUP)
+        groups.push({ count: 0, end: 0, span: 0, stiffWidth: 0 });
+      const open = groups[groups.length - 1];
+      open.count++;
+      open.span += span;
+      open.end = breaks[i] + (k + 1) * length;
+      open.stiffWidth = whole > GROUP ? width : 0;
     }
   });
-  return { groups, floor: reach > REACH ? -REACH * steps : -Infinity };
+  return { steps, groups, floor: reach > RADAU_REACH ? -RADAU_REACH * steps.length : -Infinity };
 }
 
 /** The direction of the flow is split off exactly, so a fold is a simple multiplier at 1. */
 export function floquet(cycle: Cycle): Floquet {
   const n = cycle.field.size;
-  const at = linearization(cycle);
-  const { groups, floor } = transfers(cycle.mesh, at);
-  // Stiffness magnifies the error of the cycle in f, but not in the slope of its polynomial.
-  const chord = (t: number, reach: number) => {
-    const [ahead, behind] = [t + reach, t - reach].map((s) => valueAt(cycle.mesh, cycle.values, s));
-    return ahead.map((value, c) => (value - behind[c]) / cycle.scales[c]);
-  };
-  const frames = groups.map(({ end, stiffWidth }) =>
-    frameOf(stiffWidth ? chord(end, 1e-4 * stiffWidth) : at(end).subarray(0, n)),
+  const linearization = new Linearization(cycle);
+  const { steps, groups, floor } = planSteps(cycle.mesh, linearization);
+  const [gauss, radau] = [gaussStencil(GAUSS_DEGREE), rightRadauStencil(RADAU_DEGREE)];
+  const degrees = steps.map(({ degree }) => degree);
+  const jacobians = new Matrix(n * n, sum(degrees));
+  let column = 0;
+  for (const { from, length, degree } of steps)
+    for (const s of (degree === GAUSS_DEGREE ? gauss : radau).points)
+      linearization.writeJacobian(from + length * s, length, jacobians, column++);
+  const flows = new Matrix(n, groups.length);
+  groups.forEach((group, k) => linearization.writeFlow(group, flows, k));
+  const across = new Matrix((n - 1) ** 2, groups.length);
+  const trivial = native().transfersAcrossFlow(
+    gauss.table,
+    radau.table,
+    new Int32Array(degrees),
+    new Int32Array(groups.map(({ count }) => count)),
+    jacobians,
+    flows,
+    across,
   );
-  let [logarithm, sign] = [0, 1];
-  const across = groups.map(({ transfer }, k) => {
-    const before = frames[(k + groups.length - 1) % groups.length];
-    const turned = squareProduct(frames[k], squareProduct(transfer, before, n), n);
-    logarithm += Math.log(Math.abs(turned[0]));
-    sign *= Math.sign(turned[0]);
-    const rest = new Float64Array((n - 1) ** 2);
-    for (let i = 1; i < n; i++)
-      for (let j = 1; j < n; j++) rest[(i - 1) * (n - 1) + j - 1] = turned[i * n + j];
-    return rest;
-  });
-  const isFinite = across.every((factor) => firstNonFinite(factor) < 0);
   const unknown = () => ({ logarithm: NaN, phase: { re: 1, im: 0 } });
-  const values = isFinite ? productEigenvalues(across, n - 1) : range(n - 1).map(unknown);
-  return { values, trivial: sign * Math.exp(logarithm), floor };
+  const isFinite = firstNonFinite(across.data) < 0;
+  return {
+    values: isFinite ? productEigenvalues(across) : range(n - 1).map(unknown),
+    trivial,
+    floor,
+  };
 }

@@ -6,13 +6,13 @@ import { Matrix } from '../../core/matrix.js';
 import { type AnyMatrix, entriesOf } from '../../core/sparse-matrix.js';
 import type { VectorField } from '../../equations/vector-field.js';
 import { factorBordered } from '../../linalg/bordered.js';
+import { asColumn } from '../../linalg/columns.js';
 import { releasing } from '../../linalg/factorization.js';
 import { kronecker, times } from '../../linalg/products.js';
 import type { Factorizer } from '../../linalg/solve.js';
 import { combine } from '../../linalg/sums.js';
-import type { Condition } from '../collocation/equations.js';
-import type { Discrete } from '../corrector.js';
-import { asColumn, concatenate, mix } from '../vectors.js';
+import type { Condition, Discrete } from '../corrector.js';
+import { concatenate, keepingLast, mix } from '../vectors.js';
 import {
   type NullSpaces,
   factorAround,
@@ -37,9 +37,7 @@ export function equilibriumEquations(
   conditionsAt: (x: Float64Array) => Condition[] = () => [],
 ): Discrete {
   const n = field.size;
-  let last: { x: Float64Array; conditions: Condition[] } | undefined;
-  const conditions = (x: Float64Array) =>
-    (last = last?.x === x ? last : { x, conditions: conditionsAt(x) }).conditions;
+  const conditions = keepingLast(conditionsAt);
   return {
     residual: (x) =>
       concatenate(

@@ -5,12 +5,12 @@ import { Random } from '../../core/random.js';
 import { type AnyMatrix, SparseMatrix } from '../../core/sparse-matrix.js';
 import type { Jacobian } from '../../equations/vector-field.js';
 import { factorBordered } from '../../linalg/bordered.js';
-import { normalizeColumns, orthogonalize } from '../../linalg/columns.js';
+import { asColumn, normalizeColumns, orthogonalize } from '../../linalg/columns.js';
 import { type Factorization, releasing } from '../../linalg/factorization.js';
 import { adjointTimes } from '../../linalg/products.js';
 import type { Factorizer } from '../../linalg/solve.js';
 import { combine } from '../../linalg/sums.js';
-import { asColumn, concatenate } from '../vectors.js';
+import { concatenate } from '../vectors.js';
 
 export const identityLike = (a: AnyMatrix): AnyMatrix =>
   a instanceof SparseMatrix ? SparseMatrix.identity(a.rows) : Matrix.identity(a.rows);
