@@ -104,7 +104,7 @@ test('cycles end in a homoclinic orbit, whose curve is followed and resumed', ()
 
 test('impossible requests name their cause', () => {
   assertFails(
-    () => connectingOrbit(NAGUMO, { ...FRONT, free: [] }),
+    () => connectingOrbit(NAGUMO, { ...FRONT, free: undefined }),
     'INVALID_ARGUMENT',
     /free must name 1/,
   );
