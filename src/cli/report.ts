@@ -24,6 +24,8 @@ function written(name: string, cell: tables.Cell | undefined): string {
   if (typeof cell !== 'number') return String(cell ?? '').replace(/\p{Cc}/gu, ' ');
   if (cell === 0) return '0';
   if (/(residual|error)$/i.test(name)) return cell.toExponential(1);
+  // Rounding would move a bound inwards half of the time.
+  if (/^(lower|upper)$/.test(name)) return String(cell);
   if (/^(real|imaginary|value)$/.test(name)) return cell.toPrecision(DIGITS);
   const rounded = Number(cell.toPrecision(DIGITS));
   return Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
@@ -46,6 +48,8 @@ function printResult(result: Result): void {
   printRows(special);
   const summary = Object.entries(tables.summaryOf(result));
   for (const [name, cell] of summary) console.log(`${name}: ${written(name, cell)}`);
+  for (const assumption of listAt<string>(result, 'assumptions'))
+    console.log(`assuming: ${assumption}`);
   if (list === undefined && summary.length === 0)
     console.log(
       `No table shows ${Object.keys(result).join(', ')}. Use --json, or --save FILE.json.`,

@@ -8,3 +8,4 @@ export { gather } from './runs/gather.js';
 export { Store } from './runs/store.js';
 export { runTask } from './runs/task.js';
 export { sweepRows } from './tables.js';
+export { asResult } from './result.js';

@@ -13,11 +13,13 @@ export interface Traits {
   inputs: readonly string[];
   /** The option along which one problem can be cut into tasks. */
   splits?: 'region' | 'exponents';
+  /** One call of LAPACK or the like, which takes no `onProgress`. */
+  direct?: boolean;
   /** The first input is a simulator. */
   simulator?: boolean;
   /** The solver imports a simulator's `module` by itself. */
   importsModule?: boolean;
-  /** Rebuilds `functions` from the rest of a result, where they are not Chebyshev functions. */
+  /** Rebuilds `functions` from the rest of a result that hides them from JSON and threads. */
   functionsOf?(result: never): unknown[];
 }
 
@@ -54,7 +56,9 @@ async function callOnPool(
         ? undefined
         : callback<(progress: Progress) => void>()(onProgress, 'onProgress'),
   });
-  return functionsOf ? { ...Object(result), functions: functionsOf(result as never) } : result;
+  if (functionsOf)
+    Object.defineProperty(result, 'functions', { value: functionsOf(result as never) });
+  return result;
 }
 
 /** Every solver that `solver` has been told of, by name. */

@@ -1,8 +1,8 @@
 import { invalidArgument } from '../core/errors.js';
 import { isList, isRecord, oneOf } from '../core/options.js';
-import { type BranchPlotOptions, plotBranch } from './branch.js';
+import { type BranchPlotOptions, isBranch, plotBranch } from './branch.js';
 import type { FigureOptions } from './figure.js';
-import { type FunctionPlotOptions, plotFunctions } from './functions.js';
+import { type FunctionPlotOptions, holdsFunctions, plotFunctions } from './functions.js';
 import { type BandPlotOptions, plotBands, plotHillSpectrum } from './hill.js';
 import { hasList } from './input.js';
 import { type PseudospectraPlotOptions, plotPseudospectra } from './pseudospectra.js';
@@ -38,11 +38,11 @@ const plotKind = oneOf(...(Object.keys(PLOTS) as PlotKind[]));
 export function kindOf(result: unknown): PlotKind {
   if (hasList(result, 'sigmaMin')) return 'pseudospectra';
   if (hasList(result, 'spectra')) return hasList(result, 'bands') ? 'bands' : 'hill';
-  if (hasList([result].flat()[0], 'special')) return 'branch';
+  if (isBranch([result].flat()[0])) return 'branch';
   if (hasList(result, 'points')) return 'sweep';
+  if (holdsFunctions(result)) return 'functions';
   if (hasList(result, 'values') || hasList(result, 'curves') || isList(result)) return 'spectrum';
-  if (typeof result === 'function' || Object(result).solution || Object(result).profile)
-    return 'functions';
+  if (hasList(result, 'functions')) return 'functions';
   throw invalidArgument(
     'The result to plot',
     'a spectrum, pseudospectra, functions, a branch or a sweep',

@@ -51,6 +51,12 @@ interface Layout extends FigureOptions {
   equal?: 'widen' | 'narrow';
 }
 
+interface Label {
+  content: string;
+  x: number;
+  y: number;
+}
+
 /** The mean width of a character, and the height of a line. */
 const [CHARACTER, LINE] = [7, 17];
 
@@ -79,6 +85,7 @@ export class Figure {
   readonly #marks: string[] = [];
   /** The pixels that labels should keep clear of. */
   readonly #taken: Point[] = [];
+  readonly #labels: Label[] = [];
 
   /** The user's options override the layout that the plot proposes. */
   constructor(proposed: Layout, options: FigureOptions) {
@@ -151,10 +158,14 @@ export class Figure {
       );
   }
 
-  /** Writes beside a point, on the side that has most room. */
+  /** Writes beside a point, on the side that has most room, unless the point has that label. */
   label(point: Point, content: string): void {
     if (!this.#shows(point)) return;
     const [[x, y], frame] = [this.#pixel(point), this.#frame];
+    const isSame = (label: Label) =>
+      label.content === content && Math.hypot(label.x - x, label.y - y) < 2;
+    if (this.#labels.some(isSame)) return;
+    this.#labels.push({ content, x, y });
     const [halfWidth, halfHeight] = [(CHARACTER * content.length) / 2 + 2, 7];
     const room = ([cx, cy]: Point) =>
       this.#taken.reduce(

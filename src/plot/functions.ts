@@ -1,3 +1,4 @@
+import { type Orbit, orbitFunction } from '../continuation/index.js';
 import * as complex from '../core/complex.js';
 import { invalidArgument } from '../core/errors.js';
 import { largest, linspace, range } from '../core/lists.js';
@@ -6,7 +7,7 @@ import type { Complex, Scalar } from '../core/types.js';
 import { fromJsonValue } from '../io/json.js';
 import { type Interval, extentOf } from './axes.js';
 import { FIGURE_OPTIONS, Figure, type FigureOptions, type Key, type Point } from './figure.js';
-import { fieldOf } from './input.js';
+import { fieldOf, scalar } from './input.js';
 import { COLORS } from './svg.js';
 
 export interface FunctionPlotOptions extends FigureOptions {
@@ -19,13 +20,15 @@ export interface FunctionPlotOptions extends FigureOptions {
 }
 
 /** A function of one variable, with one value for each unknown of a system. */
-export type PlottableFunction = (x: number) => Scalar | readonly Scalar[];
+export type PlottableFunction = (x: number) => Scalar | ArrayLike<Scalar>;
 
 /** A result that holds functions, or the functions themselves. `values` label them. */
 export type PlottableFunctions =
   | { functions?: readonly PlottableFunction[]; values?: ArrayLike<Scalar> }
   | { solution: PlottableFunction }
-  | { profile: PlottableFunction }
+  | { profile?: PlottableFunction }
+  | { states: readonly { profile: PlottableFunction }[] }
+  | { orbit: Orbit }
   | readonly PlottableFunction[]
   | PlottableFunction;
 
@@ -35,6 +38,8 @@ interface Curve {
   values: Complex[];
 }
 
+const [LEAST_SAMPLES, MOST_SAMPLES] = [300, 4000];
+
 const OPTIONS = {
   ...FIGURE_OPTIONS,
   indices: listOf(integerFrom(0), 1),
@@ -42,12 +47,26 @@ const OPTIONS = {
   domain: interval,
 };
 
-function functionsOf(source: unknown): unknown[] {
+const ofOrbit = (orbit: Orbit) =>
+  Object.assign(orbitFunction(orbit), {
+    domain: Array.from(orbit.times),
+    degree: orbit.times.length,
+  });
+
+/** The functions of a source that has them in place of eigenvalues. */
+function ownFunctions(source: unknown): unknown[] | undefined {
   if (typeof source === 'function') return [source];
-  if (isList(source)) return Array.from(source);
-  const lone: unknown = Object(source).solution ?? Object(source).profile;
-  return lone ? [lone] : fieldOf(source, 'functions');
+  const { solution, profile, orbit, states } = Object(source);
+  if (solution ?? profile) return [solution ?? profile];
+  if (orbit) return [ofOrbit(orbit)];
+  return Array.isArray(states) ? states.map((state) => Object(state).profile) : undefined;
 }
+
+export const holdsFunctions = (source: unknown): boolean =>
+  ownFunctions(source) !== undefined || (Array.isArray(source) && typeof source[0] === 'function');
+
+const functionsOf = (source: unknown): unknown[] =>
+  isList(source) ? Array.from(source) : (ownFunctions(source) ?? fieldOf(source, 'functions'));
 
 /** One curve, or one for each unknown of a system. */
 function curvesOf(f: unknown, label: string, domain: Interval | undefined): Curve[] {
@@ -60,19 +79,27 @@ function curvesOf(f: unknown, label: string, domain: Interval | undefined): Curv
     );
   const ends: unknown = domain ?? own;
   if (!Array.isArray(ends)) throw invalidArgument('domain', 'given, as [a, b]', ends);
-  const x = linspace(ends[0], ends[ends.length - 1], Math.min(4000, 300 + 4 * degree));
-  const samples = x.map((at): Scalar[] => [f(at)].flat());
+  const x = linspace(
+    ends[0],
+    ends[ends.length - 1],
+    Math.min(MOST_SAMPLES, LEAST_SAMPLES + 4 * degree),
+  );
+  const samples = x
+    .map((at) => f(at))
+    .map((value): unknown[] => (isList(value) ? Array.from(value) : [value]));
   return samples[0].map((_, j) => ({
     label: samples[0].length > 1 ? named(`[${j}]`) : label,
     x,
-    values: samples.map((sample) => complex.from(sample[j])),
+    values: samples.map((sample) =>
+      complex.from(scalar(sample[j], 'The value of a function to plot')),
+    ),
   }));
 }
 
 function labelOf(source: unknown, index: number, count: number): string {
   const value = Object(source).values?.[index];
   if (value === undefined) return count > 1 ? String(index) : '';
-  const z = complex.from(fromJsonValue(value) as Scalar);
+  const z = complex.from(scalar(fromJsonValue(value), `values[${index}]`));
   const cleaned = (x: number) => (Math.abs(x) < 1e-9 * complex.abs(z) ? 0 : x);
   return `λ = ${complex.format(complex.of(cleaned(z.re), cleaned(z.im)), 4)}`.replaceAll('-', '−');
 }

@@ -2,9 +2,11 @@
 import * as complex from '../core/complex.js';
 import { invalidArgument } from '../core/errors.js';
 import { isScalar } from '../core/matrix.js';
-import { isList, isRecord } from '../core/options.js';
-import type { Complex } from '../core/types.js';
+import { isList, isRecord, satisfying } from '../core/options.js';
+import type { Complex, Scalar } from '../core/types.js';
 import { fromJsonValue } from '../io/json.js';
+
+export const scalar = satisfying<Scalar>('a number or { re, im }', isScalar);
 
 export function fieldOf(result: unknown, key: string): unknown[] {
   const list = isRecord(result) ? result[key] : undefined;
@@ -18,10 +20,6 @@ export const hasList = (result: unknown, key: string): boolean =>
 /** The values of a result, or a list of them. Infinite ones are left out. */
 export function valuesOf(source: unknown): Complex[] {
   return (isList(source) ? Array.from(source) : fieldOf(source, 'values'))
-    .map((entry, j) => {
-      const value = fromJsonValue(entry);
-      if (isScalar(value)) return complex.from(value);
-      throw invalidArgument(`values[${j}]`, 'a number or { re, im }', value);
-    })
+    .map((entry, j) => complex.from(scalar(fromJsonValue(entry), `values[${j}]`)))
     .filter(complex.isFinite);
 }

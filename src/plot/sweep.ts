@@ -1,7 +1,7 @@
 import * as complex from '../core/complex.js';
 import { invalidArgument } from '../core/errors.js';
 import { isScalar } from '../core/matrix.js';
-import { oneOf, readOptions, text } from '../core/options.js';
+import { isList, oneOf, readOptions, text } from '../core/options.js';
 import type { Complex } from '../core/types.js';
 import { extentOf } from './axes.js';
 import { FIGURE_OPTIONS, Figure, type FigureOptions, type Key, type Point } from './figure.js';
@@ -23,11 +23,11 @@ export interface PlottableSweep {
   points: readonly { parameters: Record<string, unknown>; result: object }[];
 }
 
-const FIELDS = ['maxGrowth', 'speed', 'values', 'value', 'distance', 'count'];
+const FIELDS = ['maxGrowth', 'reynolds', 'speed', 'distance', 'values', 'value', 'count'];
 const OPTIONS = { ...FIGURE_OPTIONS, x: text, y: text, part: oneOf('re', 'im', 'abs') };
 const MOST_KEYS = 12;
 
-const listed = (value: unknown): Complex[] => valuesOf(isScalar(value) ? [value] : value);
+const listed = (value: unknown): Complex[] => valuesOf(isList(value) ? value : [value]);
 
 /** What `resolvent collect` gathered against one parameter, coloured by the rest, as SVG text. */
 export function plotSweep(sweep: PlottableSweep, options?: SweepPlotOptions): string {

@@ -3,8 +3,8 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { test } from 'node:test';
 import Ajv from 'ajv';
-import { TaskArguments, pointAt, readJob } from '#internal';
-import { readMatrix, version, writeMatrix } from 'resolvent';
+import { TaskArguments, asResult, pointAt, readJob, sweepRows } from '#internal';
+import { chebyshev, readMatrix, version, writeMatrix } from 'resolvent';
 import { assertAllClose, assertFails, c, laplaceValue, tridiagonal } from '../support.js';
 import { STRING, reciprocalJob, workspace } from './support.js';
 
@@ -203,4 +203,14 @@ test('a result that is a matrix has a table and an array', () => {
   write('x.json', { solver: 'sylvester', problem: { A: [[1]], B: [[3]], C: [[2]] } });
   assert.match(cli('run x.json --csv --save x.npy').stdout, /^row,column,value,.*\n0,0,0\.5,/);
   assert.deepEqual(readMatrix(path('x.npy')).toArray(), [[0.5]]);
+});
+
+test('a table shows the answer, whatever field holds it', () => {
+  const rowsOf = (result) => sweepRows([{ parameters: {}, result: asResult(result) }]);
+  assert.deepEqual(rowsOf({ bounds: [1, Infinity] }), [{ lower: 1, upper: Infinity }]);
+  assert.deepEqual(rowsOf({ bounds: [[1, 2]] }), [{ '#': 1, lower: 1, upper: 2 }]);
+  assert.deepEqual(rowsOf({ times: [0], phase: [3] }), [{ time: 0, phase: 3 }]);
+  assert.deepEqual(rowsOf({ value: 2, iterates: [c(1, 0)] }), [{ value: 2 }]);
+  const samples = rowsOf({ solution: chebyshev('x^2', [0, 2]) });
+  assertAllClose([samples[25].x, samples[25].u], [0.5, 0.25]);
 });

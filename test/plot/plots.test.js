@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { chebyshev, hill, pseudospectra, writeMatrix } from 'resolvent';
+import { chebyshev, hill, pseudospectra, solveBoundaryValue, writeMatrix } from 'resolvent';
 import * as plots from 'resolvent/plot';
 import { workspace } from '../jobs/support.js';
 import { assertAllClose, assertClose, assertFails, c, range, tridiagonal } from '../support.js';
@@ -91,4 +91,33 @@ test('eigs --plot draws the values', () => {
   writeMatrix(path('a.mtx'), tridiagonal(50));
   assert.equal(cli('eigs a.mtx -k 3 --plot a.svg').status, 0);
   assert.equal(marksOf(readFileSync(path('a.svg'), 'utf8')).dots.length, 3);
+});
+
+test('an orbit is drawn as one curve for each state', () => {
+  const problem = { domain: [0, 1], equations: ["u'' = 2"], boundary: ['u(0) = 0', 'u(1) = 1'] };
+  const [u, slope] = marksOf(plots.plot(solveBoundaryValue(problem), VIEW)).lines;
+  for (const { re, im } of u.points) assertClose(im, re * re, 1e-3);
+  for (const { re, im } of slope.points) assertClose(im, 2 * re, 1e-3);
+});
+
+test('a branch without states shows its values, and a soliton family its mass', () => {
+  const at = (s, values) => ({ parameters: { s }, state: [], values });
+  const points = [at(0, [1]), at(1, [c(-1, 5), 1.5]), at(2, [2, -2])];
+  const [upper, lower] = marksOf(plots.plot({ points }, VIEW)).lines;
+  assertAllClose(upper.points, [c(0, 1), c(1, 1.5), c(2, 2)], 1e-3);
+  assertAllClose(lower.points, [c(1, -1), c(2, -2)], 1e-3);
+  const member = (frequency) => ({ frequency, mass: frequency ** 2, stable: frequency > 0 });
+  const family = {
+    points: [-1, 1].map(member),
+    turningPoints: [{ ...member(0), kind: 'minimum' }],
+  };
+  const { dots, lines } = marksOf(plots.plot(family, VIEW));
+  assertAllClose([...dots, ...lines[1].points], [0, 0, c(1, 1)], 1e-3);
+});
+
+test('special points keep their labels in tiny units, and a repeated one is labelled once', () => {
+  const at = (p) => ({ parameters: { p }, state: [p], type: 'hopf' });
+  const branch = { points: [0, 3e-9].map(at), special: [1e-9, 2e-9].map(at) };
+  assert.equal(plots.plotBranch([branch, branch]).match(/>H</g).length, 2);
+  assertFails(() => plots.plotBranch({ points: [at(0), null] }), 'INVALID_ARGUMENT', /points\[1]/);
 });

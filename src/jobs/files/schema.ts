@@ -90,6 +90,8 @@ export function jobSchema(): object {
     }),
     slurm: closed(SLURM),
   };
+  const hasProblem = { required: ['problem'] };
+  const sweepsProblem = { required: ['sweep'], properties: { sweep: hasProblem } };
   const withInputs = solverNames().filter((name) => solverNamed(name).inputs.length > 0);
   const severalInputs = solverNames()
     .map(solverNamed)
@@ -103,7 +105,10 @@ export function jobSchema(): object {
     title: 'A job for resolvent',
     ...closed(fields, ['solver']),
     allOf: [
-      { if: { properties: { solver: { enum: withInputs } } }, then: { required: ['problem'] } },
+      {
+        if: { properties: { solver: { enum: withInputs } } },
+        then: { anyOf: [hasProblem, sweepsProblem] },
+      },
       ...severalInputs,
     ],
     definitions: DEFINITIONS,

@@ -48,7 +48,6 @@ async function answer(request: Request, port: MessagePort, signal: AbortSignal):
     const args = await loadArguments(solver, unpack(request.args) as unknown[]);
     const onProgress = progressReporter(request, port);
     const result = await invoke(solver, args, { onProgress, signal });
-    if (solver.functionsOf) delete Object(result).functions;
     const { value, buffers } = packResult(result);
     port.postMessage({ result: value } satisfies FromThread, buffers);
   } catch (error) {
