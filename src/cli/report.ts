@@ -26,9 +26,12 @@ function written(name: string, cell: tables.Cell | undefined): string {
   if (/(residual|error)$/i.test(name)) return cell.toExponential(1);
   // Rounding would move a bound inwards half of the time.
   if (/^(lower|upper)$/.test(name)) return String(cell);
-  if (/^(real|imaginary|value)$/.test(name)) return cell.toPrecision(DIGITS);
+  const isSmall = Math.abs(cell) < 1e-4;
+  // Eigenvalues keep their trailing zeros, which show the accuracy and line up.
+  if (/^(real|imaginary|value)$/.test(name))
+    return isSmall ? cell.toExponential(DIGITS - 1) : cell.toPrecision(DIGITS);
   const rounded = Number(cell.toPrecision(DIGITS));
-  return Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
+  return isSmall ? rounded.toExponential() : String(rounded);
 }
 
 function printRows(rows: readonly tables.Row[]): void {

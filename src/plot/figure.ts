@@ -1,7 +1,7 @@
 // A frame with axes and a legend, and the marks inside it. Callers work in the units of their data.
 import { integerFrom, interval, text as anyText } from '../core/options.js';
-import { type Interval, ticksOf } from './axes.js';
-import { type Attributes, element, powerOfTen, short, text } from './svg.js';
+import { type Interval, logTicksOf, ticksOf } from './axes.js';
+import { type Attributes, type Label, element, labelText, powerOfTen, short, text } from './svg.js';
 
 /** What every plot takes. */
 export interface FigureOptions {
@@ -38,7 +38,7 @@ export interface Style {
 }
 
 export interface Key extends Style {
-  label: string | { power: number };
+  label: Label;
   mark: 'line' | 'dot';
 }
 
@@ -49,9 +49,11 @@ interface Layout extends FigureOptions {
   legendTitle?: string;
   /** Gives both axes one scale, by widening a range or narrowing the frame. */
   equal?: 'widen' | 'narrow';
+  /** Whether the horizontal coordinates are logarithms to the base ten. */
+  isLogarithmic?: boolean;
 }
 
-interface Label {
+interface Tag {
   content: string;
   x: number;
   y: number;
@@ -59,6 +61,8 @@ interface Label {
 
 /** The mean width of a character, and the height of a line. */
 const [CHARACTER, LINE] = [7, 17];
+/** The room round the frame, besides that for the labels of ticks and keys. */
+const MARGIN = { left: 36, bottom: 48, plain: 22, title: 36, legend: 48 };
 
 const stroke = ({ color, dashed, size = 1.6 }: Style): Attributes => ({
   fill: 'none',
@@ -85,7 +89,7 @@ export class Figure {
   readonly #marks: string[] = [];
   /** The pixels that labels should keep clear of. */
   readonly #taken: Point[] = [];
-  readonly #labels: Label[] = [];
+  readonly #tags: Tag[] = [];
 
   /** The user's options override the layout that the plot proposes. */
   constructor(proposed: Layout, options: FigureOptions) {
@@ -93,11 +97,19 @@ export class Figure {
     const { width = 560, height = 380, title, legend = [], legendTitle = '' } = layout;
     const lengths = legend.map(({ label }) => (typeof label === 'string' ? label.length : 4));
     this.#right = legend.length
-      ? 48 + CHARACTER * Math.max(legendTitle.length - 4, ...lengths)
-      : 22;
+      ? MARGIN.legend + CHARACTER * Math.max(legendTitle.length - 4, ...lengths)
+      : MARGIN.plain;
     const labels = ticksOf(layout.yRange, height).labels.map((label) => label.length);
-    const [x, y] = [36 + CHARACTER * Math.max(4, ...labels), title ? 36 : 22];
-    const frame = { x, y, width: Math.max(120, width - x - this.#right), height: height - y - 48 };
+    const [x, y] = [
+      MARGIN.left + CHARACTER * Math.max(4, ...labels),
+      title ? MARGIN.title : MARGIN.plain,
+    ];
+    const frame = {
+      x,
+      y,
+      width: Math.max(120, width - x - this.#right),
+      height: height - y - MARGIN.bottom,
+    };
     const isFixed = options.xRange ?? options.yRange;
     const ratio = span(layout.yRange) / frame.height / (span(layout.xRange) / frame.width);
     const equal = !isFixed && ratio > 1 / 3 && ratio < 3 ? layout.equal : undefined;
@@ -162,10 +174,9 @@ export class Figure {
   label(point: Point, content: string): void {
     if (!this.#shows(point)) return;
     const [[x, y], frame] = [this.#pixel(point), this.#frame];
-    const isSame = (label: Label) =>
-      label.content === content && Math.hypot(label.x - x, label.y - y) < 2;
-    if (this.#labels.some(isSame)) return;
-    this.#labels.push({ content, x, y });
+    const isSame = (tag: Tag) => tag.content === content && Math.hypot(tag.x - x, tag.y - y) < 2;
+    if (this.#tags.some(isSame)) return;
+    this.#tags.push({ content, x, y });
     const [halfWidth, halfHeight] = [(CHARACTER * content.length) / 2 + 2, 7];
     const room = ([cx, cy]: Point) =>
       this.#taken.reduce(
@@ -187,7 +198,10 @@ export class Figure {
 
   toSvg(): string {
     const { x, y, width, height } = this.#frame;
-    const size = { width: Math.ceil(x + width + this.#right), height: Math.ceil(y + height + 48) };
+    const size = {
+      width: Math.ceil(x + width + this.#right),
+      height: Math.ceil(y + height + MARGIN.bottom),
+    };
     const viewBox = [x, y, width, height].map(short).join(' ');
     const parts = [
       element('rect', { ...size, fill: 'white' }),
@@ -224,7 +238,8 @@ export class Figure {
 
   #axes(): string[] {
     const { x, y, width, height } = this.#frame;
-    const [across, up] = [ticksOf(this.xRange, width), ticksOf(this.yRange, 1.3 * height)];
+    const across = (this.#layout.isLogarithmic ? logTicksOf : ticksOf)(this.xRange, width);
+    const up = ticksOf(this.yRange, 1.3 * height);
     const columns = across.at.map((value) => this.#pixel([value, 0])[0]);
     const rows = up.at.map((value) => this.#pixel([0, value])[1]);
     const d = [
@@ -234,7 +249,9 @@ export class Figure {
     const [middle, end] = [{ 'text-anchor': 'middle' }, { 'text-anchor': 'end' }];
     return [
       element('path', { d, stroke: 'black' }),
-      ...columns.map((at, j) => text(across.labels[j], { x: at, y: y + height + 16, ...middle })),
+      ...columns.map((at, j) =>
+        labelText(across.labels[j], { x: at, y: y + height + 16, ...middle }),
+      ),
       ...rows.map((at, j) => text(up.labels[j], { x: x - 6, y: at + 4, ...end })),
       across.power ? powerOfTen(across.power, { x: x + width - 36, y: y + height + 36 }, '×') : '',
       up.power ? powerOfTen(up.power, { x, y: y - 5 }, '×') : '',
@@ -264,7 +281,7 @@ export class Figure {
         mark === 'line'
           ? element('path', { d: `M${short(x)} ${y}h22`, ...stroke(style) })
           : element('circle', { cx: x + 11, cy: y, r: 3, ...paint(style) }),
-        typeof label === 'string' ? text(label, place) : powerOfTen(label.power, place),
+        labelText(label, place),
       ];
     });
     return legendTitle && keys.length ? [text(legendTitle, { x, y: top - 13 }), ...keys] : keys;

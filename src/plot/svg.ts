@@ -30,6 +30,12 @@ export const powerOfTen = (power: number, attributes: Attributes, factor = ''): 
     `${factor}10${element('tspan', { dy: -5, 'font-size': 9 }, String(power).replace('-', '−'))}`,
   );
 
+/** Plain text, or a power of ten. */
+export type Label = string | { power: number };
+
+export const labelText = (label: Label, attributes: Attributes): string =>
+  typeof label === 'string' ? text(label, attributes) : powerOfTen(label.power, attributes);
+
 /** Okabe and Ito's colours, which stay distinct under colour blindness. */
 export const COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'];
 export const [BLUE, RED] = COLORS;

@@ -81,6 +81,7 @@ test('errors keep their class, code, place and partial result', async () => {
   assert.deepEqual([slow.name, slow.code], ['ConvergenceError', 'NO_CONVERGENCE']);
   assert.equal((await failure(promised.eig([[1]], { vector: true }))).code, 'UNKNOWN_OPTION');
   assert.equal((await failure(promised.eig([[1]], { signal: 1 }))).code, 'INVALID_ARGUMENT');
+  assert.equal((await failure(promised.eig({ $resolvent: 'system' }))).code, 'UNKNOWN_OPTION');
   const circular = {};
   circular.self = circular;
   assert.equal((await failure(promised.eig(circular))).code, 'INVALID_ARGUMENT');

@@ -77,6 +77,15 @@ test('a sweep puts each value over its parameter', () => {
   assertAllClose(marksOf(plots.plot({ points }, VIEW)).dots, [c(-1, -0.5), c(1, 0.5)], 1e-3);
 });
 
+test('a geometric sweep gets a logarithmic axis', () => {
+  const points = [0.1, 1, 10].map((a) => ({ parameters: { a }, result: { value: 1 } }));
+  const svg = plots.plotSweep({ points }, { ...VIEW, xRange: [0.01, 100] });
+  assertAllClose(marksOf(svg).dots, [c(-1, 1), c(0, 1), c(1, 1)], 1e-3);
+  assert.match(svg, />10<tspan[^>]*>−2</);
+  assert.match(plots.plotSweep({ points }, { xRange: [2, 9] }), />4</);
+  assert.doesNotMatch(plots.plotSweep({ points }, { xScale: 'linear' }), /tspan/);
+});
+
 test('text stays text, awkward data is drawn, and mistakes are named', () => {
   assert.doesNotMatch(plots.plot([1], { title: '</text><script>&"\0' }), /<script|&"|\0/);
   const awkward = [[], [0], [1e300, -1e300], [1e-300, 2e-300], [1, 1 + 1e-9], range(2e4)];

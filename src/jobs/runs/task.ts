@@ -21,10 +21,19 @@ export function failureOf(error: unknown): Failure {
 export const errorOf = ({ code, message, column }: Failure): ResolventError =>
   new ParseError(code, message, { column });
 
+const MISTAKES = [
+  'FILE_FORMAT',
+  'INVALID_ARGUMENT',
+  'INVALID_EQUATION',
+  'MODULE_FAILED',
+  'SIZE_MISMATCH',
+  'UNKNOWN_NAME',
+  'UNKNOWN_OPTION',
+];
+
 /** Whether the failure lies in how the job is written, and not in the numbers. */
 export const isMistake = ({ code, column }: Failure): boolean =>
-  column !== undefined ||
-  /^(UNKNOWN_|INVALID_|FILE_FORMAT|MODULE_|NOT_SQUARE|NOT_LINEAR)|MISMATCH/.test(code);
+  column !== undefined || MISTAKES.includes(code);
 
 interface TaskSettings extends AsyncOptions {
   /** Called when the files have been read. It may change the arguments. */

@@ -65,6 +65,8 @@ export function pack(root: unknown, name: string, onClosure: OnClosure): Parcel 
     if (value instanceof Matrix || value instanceof SparseMatrix)
       return { [KIND]: value instanceof Matrix ? 'dense' : 'sparse', ...fields(value) };
     if (isForeignMatrix(value)) return visit(asMatrix(value, path), path, depth);
+    if (KIND in value)
+      throw new ResolventError('UNKNOWN_OPTION', `${path} has no field "${KIND}".`);
     // The methods of a class would be lost without a word.
     for (const method of ['apply', 'step', 'f', 'solve'])
       if (!Object.hasOwn(value, method) && typeof Reflect.get(value, method) === 'function')
