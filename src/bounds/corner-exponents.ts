@@ -28,7 +28,7 @@ export type CornerExponentsProblem =
   | { kind: 'vertex'; eigenvalues: ArrayLike<number> };
 
 export interface CornerExponentsOptions extends CommonOptions {
-  /** How many exponents. The default is 2. */
+  /** How many exponents. The default is 2, or for a vertex one for each eigenvalue. */
   k?: number;
 }
 
@@ -135,10 +135,11 @@ export function cornerExponents(
   options?: CornerExponentsOptions,
 ): CornerExponentsResult {
   const { kind = 'laplace', sides, ...given } = readFields('problem', problem, FIELDS);
-  const { k = 2 } = readOptions('cornerExponents', options, {
+  const settings = readOptions('cornerExponents', options, {
     ...COMMON_OPTIONS,
     k: integerFrom(1, 100),
   });
+  const { k = 2 } = settings;
   if (sides && (kind === 'cone' || kind === 'vertex'))
     throw invalidArgument('problem.sides', `left out for a ${kind}`, sides);
   if (kind === 'vertex') {
@@ -149,7 +150,10 @@ export function cornerExponents(
     );
     return realResult(
       'closed-form',
-      eigenvalues.sort((a, b) => a - b).map((value) => Math.sqrt(value + 0.25) - 0.5),
+      eigenvalues
+        .sort((a, b) => a - b)
+        .slice(0, settings.k)
+        .map((value) => Math.sqrt(value + 0.25) - 0.5),
     );
   }
   const angle = required(given.angle, 'problem.angle', 'the interior angle in radians');

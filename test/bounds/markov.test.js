@@ -181,3 +181,13 @@ test('bad input', () => {
     /missing/,
   );
 });
+
+test('the convention is told apart down to rounding, and a generator may be zero', () => {
+  const { distribution, convention } = stationaryDistribution([
+    [1 - 1e-14, 3e-14],
+    [1e-14, 1 - 3e-14],
+  ]);
+  assert.equal(convention, 'column');
+  assertAllClose(distribution, [0.75, 0.25]);
+  assertAllClose(stationaryDistribution([[0]]).distribution, [1]);
+});

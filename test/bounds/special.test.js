@@ -147,6 +147,7 @@ test('deflation finds repeated, negative and complex Hermitian eigenvalues', () 
     rayleighCg(Matrix.diagonal([3, -1, 0, -1, 3]), { k: 5 }).values,
     [-1, -1, 0, 3, 3],
   );
+  assertAllClose(rayleighCg(new Matrix(2, 2), { k: 2 }).values, [0, 0]);
   const hermitian = tridiagonal(20, c(0, 1), 2, c(0, -1));
   assertAllClose(
     rayleighCg(hermitian, { k: 3 }).values,

@@ -147,6 +147,27 @@ test('−u″(x) = λu(x/2), by quotients of iterates', () => {
   assertAllClose(bounds, [2.0906632, 2.0906647], 4e-8);
 });
 
+test('a separator that is a Ritz value, and an interval far from the origin', () => {
+  const options = { separator: 4 * Math.PI ** 2, below: 1 };
+  const sines = { domain: [0, 1], trials: ['sin(pi*x)', 'sin(2*pi*x)'] };
+  assertAllClose(lehmannBounds(sines, options).bounds[0], [Math.PI ** 2, Math.PI ** 2]);
+  // The parabola has the Rayleigh quotient 10 and the variance 20.
+  const far = { domain: [1e6, 1e6 + 1], trials: ['(x - 1e6)*(1e6 + 1 - x)'] };
+  assertAllClose(
+    lehmannBounds(far, options).bounds[0],
+    [10 - 20 / (options.separator - 10), 10],
+    1e-8,
+  );
+});
+
+test('quotients that never agree say so', () => {
+  const { radius, warnings } = quotientBounds([
+    [0, 2],
+    [8, 0],
+  ]);
+  assert.deepEqual([radius, warnings[0].code], [[2, 8], 'WEAK_BOUNDS']);
+});
+
 test('bad input', () => {
   assertFails(() => lehmannBounds(SINES, { separator: 50, below: 1 }), 'INVALID_SEPARATOR');
   assertFails(() => ritzBounds({ ...OSCILLATOR, trials: ['x'] }), 'INADMISSIBLE');

@@ -57,23 +57,23 @@ function columnDefect(t: SparseMatrix, total: number) {
 
 /** The conventions that fit, each with the matrix in its column form. */
 function readings(t: SparseMatrix, asked?: Convention) {
-  let isGenerator = false;
   forEachEntry(t, (i, j, entry) => {
     if (entry < 0 && i !== j) throw notStochastic(`entry (${i}, ${j}) is negative`);
   });
-  const [trace, mass] = [sum(range(t.cols).map((i) => t.get(i, i) as number)), sum(t.values)];
-  if (trace < 0 && Math.abs(mass) < -trace / 2) isGenerator = true;
-  else if (range(t.cols).some((i) => (t.get(i, i) as number) < -SLACK))
+  const diagonal = range(t.cols).map((i) => t.get(i, i) as number);
+  const isGenerator = Math.abs(sum(t.values)) <= -sum(diagonal) / 2;
+  if (!isGenerator && diagonal.some((entry) => entry < -SLACK))
     throw notStochastic('a diagonal entry is negative, but the entries do not sum to 0');
   const all = (asked ? [asked] : (['row', 'column'] as const)).map((convention) => {
     const matrix = convention === 'row' ? t.transpose() : t;
     return { convention, matrix, ...columnDefect(matrix, isGenerator ? 0 : 1) };
   });
-  const fitting = all.filter(({ defect }) => defect <= SLACK);
-  if (fitting.length === 0)
-    throw notStochastic(all.map((one) => `${one.convention} ${one.account}`).join(', and '));
-  const exact = fitting.filter(({ defect }) => defect <= 1e-13);
-  return exact.length ? exact : fitting;
+  // In a weakly coupled chain the wrong sums are nearly right too, so the closer fit decides.
+  for (const slack of [1e-15, 1e-13, SLACK]) {
+    const fitting = all.filter(({ defect }) => defect <= slack);
+    if (fitting.length > 0) return fitting;
+  }
+  throw notStochastic(all.map((one) => `${one.convention} ${one.account}`).join(', and '));
 }
 
 function readLabels(groups: unknown, size: number): number[] {

@@ -1,6 +1,6 @@
 // Schwarz's conjugate gradients on the Rayleigh quotient. Each pair found is shifted out of the way.
 import { commonField, dot } from '../../core/arrays.js';
-import { ConvergenceError, invalidArgument } from '../../core/errors.js';
+import { ConvergenceError } from '../../core/errors.js';
 import { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import { COMMON_OPTIONS, anything, positiveInteger, readOptions } from '../../core/options.js';
@@ -10,14 +10,9 @@ import { backwardErrors, fixPhases, orthogonalize } from '../../linalg/columns.j
 import type { EighResult } from '../../linalg/dense/eigh.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { notPositiveDefinite } from '../../linalg/factorization.js';
+import { readHermitianPencil } from '../../linalg/krylov/hermitian-pencil.js';
 import type { LobpcgOptions } from '../../linalg/krylov/lobpcg.js';
-import {
-  type OperatorLike,
-  SHAPE_OPTIONS,
-  asOperator,
-  normOf,
-  requireSelfAdjoint,
-} from '../../linalg/krylov/operator.js';
+import { type OperatorLike, SHAPE_OPTIONS } from '../../linalg/krylov/operator.js';
 import { denseProduct } from '../../linalg/products.js';
 import { addScaled, combine, scaled } from '../../linalg/sums.js';
 import { definitePairs } from '../variational/pencils.js';
@@ -105,22 +100,15 @@ export function rayleighCg(
   const parsed = readOptions('rayleighCg', options, OPTIONS);
   const { k = 1, tolerance = 1e-11, maxIterations = 10_000 } = parsed;
   const random = new Random(parsed.seed);
-  const a = asOperator(A, 'A', parsed);
-  const [b, preconditioner] = (['B', 'preconditioner'] as const).map((name) =>
-    parsed[name] === undefined ? undefined : asOperator(parsed[name], name, a),
-  );
-  if (k > a.size) throw invalidArgument('k', `at most the order of A, ${a.size}`, k);
+  const { a, b, preconditioner, normA, normB } = readHermitianPencil(A, parsed, k, random);
   requireMemory(16 * (5 * k + 12) * a.size, `rayleighCg with ${k} vectors of length ${a.size}`);
-  requireSelfAdjoint(a, 'A', random);
-  if (b) requireSelfAdjoint(b, 'B', random);
-  const [normA, normB] = [normOf(a, random), b ? normOf(b, random) : 1];
   const pencil: Pencil = {
     a: a.apply,
     b: b?.apply ?? ((x) => x),
     precondition: preconditioner?.apply,
   };
   const isConverged = (residual: Matrix, x: Matrix, value: number) =>
-    residual.norm1() <= tolerance * (normA + Math.abs(value) * normB) * x.norm1();
+    residual.norm1() <= tolerance * ((normA || 1) + Math.abs(value) * normB) * x.norm1();
   let found: Matrix = new Matrix(a.size, 0, commonField(a, b, preconditioner));
   let [converged, lowest, iterations] = [true, 0, 0];
   while (converged && found.cols < k) {

@@ -79,7 +79,7 @@ export interface LehmannBoundsOptions extends CommonOptions {
 export function lehmannBounds(problem: TrialProblem, options: LehmannBoundsOptions): BoundsResult {
   const schema = { ...COMMON_OPTIONS, separator: finiteNumber, below: integerFrom(1, 1e6) };
   const settings = readOptions('lehmannBounds', options, schema);
-  const separator = required(
+  const given = required(
     settings.separator,
     'The option separator',
     'a lower bound of a higher eigenvalue',
@@ -92,6 +92,10 @@ export function lehmannBounds(problem: TrialProblem, options: LehmannBoundsOptio
   const space = readTrialSpace(problem);
   const { goerisch } = space;
   const { upper, warnings } = ritzValues(space);
+  // An eigenvalue whose eigenfunction is a trial function makes Lehmann's matrix singular. Any
+  // lower separator is as valid.
+  const isRitzValue = Math.abs(upper[below] - given) <= 1e-12 * Math.abs(given);
+  const separator = isRitzValue ? given - 1e-5 * Math.abs(given) : given;
   if (upper[below] < separator)
     throw invalidSeparator(separator, `more than ${below} Ritz values lie below it`);
   if (goerisch && separator <= 0) throw invalidSeparator(separator, 'it must be positive');

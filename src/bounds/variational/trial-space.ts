@@ -1,5 +1,5 @@
 // A space of trial functions as its Gram matrices, from any of the forms that a user may give.
-import { commonField } from '../../core/arrays.js';
+import { commonField, maxAbs } from '../../core/arrays.js';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { largest, linspace } from '../../core/lists.js';
 import {
@@ -118,6 +118,13 @@ function fromMatrix(problem: unknown): TrialSpace {
 const sizeOf = (f: ChebyshevFunction<'real'>) =>
   largest(linspace(endsOf(f)[0], endsOf(f)[1], 101).map((x) => Math.abs(f(x))));
 
+function vanishesAtEnds(f: ChebyshevFunction<'real'>): boolean {
+  const [a, b] = endsOf(f);
+  // Far from the origin, the rounding of x itself moves the values.
+  const slack = 1e-12 + (100 * Number.EPSILON * maxAbs([a, b])) / (b - a);
+  return maxAbs([f(a), f(b)]) <= slack * sizeOf(f);
+}
+
 function isContinuous(f: ChebyshevFunction<'real'>): boolean {
   const [a, b] = endsOf(f);
   const jumps = f.domain.slice(1, -1).map((x) => Math.abs(f(x) - f(x - 1e-12 * (b - a))));
@@ -132,7 +139,7 @@ function fromInterval(problem: unknown): TrialSpace {
   const potential = functionOn(given, given.potential ?? 0, 'problem.potential');
   const trials = required(given.trials, 'problem.trials', 'trial functions').map((source, i) => {
     const v = functionOn(given, source, `problem.trials[${i}]`);
-    if (endsOf(v).every((x) => Math.abs(v(x)) <= 1e-12 * sizeOf(v)) && isContinuous(v)) return v;
+    if (vanishesAtEnds(v) && isContinuous(v)) return v;
     throw new ResolventError(
       'INADMISSIBLE',
       `problem.trials[${i}] must be continuous, and 0 at both ends.`,

@@ -130,6 +130,7 @@ export function ellipsoidBounds(
     required(given.gradient, 'problem.gradient', 'the gradient there'),
   );
   const shape = required(given.shape, 'problem.shape', 'a positive definite matrix');
+  requireRows(gradient, 'problem.gradient', shape.rows, 'problem.shape');
   const steepest = cholesky(shape).solve(gradient);
   const reach =
     required(given.radius, 'problem.radius', 'the size of the ellipsoid') *
