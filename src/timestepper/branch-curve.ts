@@ -1,34 +1,36 @@
 // The steady states of a simulator as a curve for the arclength driver.
-import { dot, norm2 } from '../core/arrays.js';
+import { axpy, maxAbs, norm2 } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
+import { hasCode } from '../core/errors.js';
 import { orderBy } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import { Random } from '../core/random.js';
-import type { Warning } from '../core/types.js';
+import type { CommonOptions, Warning } from '../core/types.js';
 import { awaited } from '../linalg/arclength/steps.js';
 import type { Analysis, BranchPoint, Corrected, Curve } from '../linalg/arclength/types.js';
 import type { CurveEvent, CurveNode, Failure } from '../linalg/arclength/types.js';
 import { type Accuracy, derivativeError } from './differences.js';
-import { noiseWarnings } from './recursive-projection.js';
 import {
   type TimestepperModes,
   type Stability,
   analyseStability,
-  stabilityWarnings,
+  marginalModes,
 } from './stability.js';
+import { stabilityWarnings } from './stability-warnings.js';
 import type { Iterate, SteadyEquation } from './steady/equation.js';
-import { type SteadyStateMethod, converge } from './steady/methods.js';
+import { MAX_CALLS, type SteadyStateMethod, converge } from './steady/methods.js';
 import { Search } from './steady/search.js';
-import { SlowModel } from './steady/slow-model.js';
+import { type Border, SlowModel } from './steady/slow-model.js';
 import { Subspace } from './subspace.js';
 
-export interface TimestepperPoint extends BranchPoint, TimestepperModes {
-  unstable: number;
-  stable: boolean;
+/** A steady state on a branch, with its stability. */
+export interface TimestepperPoint
+  extends Omit<BranchPoint, 'unstable' | 'stable'>, TimestepperModes {
   warnings: Warning[];
 }
 
 export interface TimestepperSpecialPoint extends TimestepperPoint {
+  /** `hopf` is any complex pair that crosses the unit circle. */
   type: 'fold' | 'branch' | 'hopf' | 'period-doubling';
   /** At a Hopf point, the angular frequency. */
   frequency?: number;
@@ -43,41 +45,76 @@ export interface Carried {
   /** The derivative by the parameter. */
   column: Float64Array;
   accuracy?: Accuracy;
-  /** The number of multipliers that have been 1 at every point, as a symmetry makes them. */
+  /** The number of multipliers that have been on the unit circle at every point, as a symmetry keeps them. */
   neutral: number;
   /** The size of an entry of the state that counts as much as the whole range. */
   unit: number;
   point?: TimestepperPoint;
 }
 
-export interface CurveSettings {
-  method: SteadyStateMethod;
+export interface CurveSettings extends CommonOptions {
+  method?: SteadyStateMethod;
   k?: number;
   maxBasisSize?: number;
-  maxCalls: number;
-  seed?: number;
-  width: number;
+  range: readonly [number, number];
 }
 
-/** The positions of the multipliers, less the `neutral` ones nearest 1. */
+/** Beside a state with a multiplier this large, a blow-up is not the fault of the simulator. */
+const VIOLENT = 2;
+
+/** The start of a branch, of which nothing is known yet but perhaps the accuracy of the simulator. */
+export function nodeAt(state: Float64Array, parameter: number, accuracy?: Accuracy) {
+  const x = new Float64Array(state.length + 1).fill(parameter);
+  x.set(state);
+  const none = new Matrix(state.length, 0);
+  const column = new Float64Array(state.length);
+  const context: Carried = {
+    basis: none,
+    images: none,
+    column,
+    accuracy,
+    neutral: Infinity,
+    unit: 1,
+  };
+  return { x, context };
+}
+
+/** The positions of the multipliers, less the `neutral` ones nearest the unit circle. */
 function activeModes({ multipliers }: TimestepperModes, neutral: number): number[] {
-  const byDistance = orderBy(multipliers, (z) => complex.distance(z, 1));
+  const byDistance = orderBy(multipliers, (z) => Math.abs(complex.abs(z) - 1));
   return byDistance.slice(neutral).sort((a, b) => a - b);
+}
+
+/**
+ * At a fold no tangent moves the parameter, so the border that fixes the parameter is singular.
+ * What its `tangent` leaves of the linear equation then gives a border that is not.
+ */
+function borderAtFold(model: SlowModel, tangent: Float64Array): Border | undefined {
+  const { border, space } = model;
+  if (!border || maxAbs(border.row.subarray(0, space.size)) > 0) return undefined;
+  const misfit = model.misfit(tangent);
+  if (!(norm2(misfit) > 0.01 * norm2(border.column) * Math.abs(tangent[space.size])))
+    return undefined;
+  const row = new Float64Array(space.size + 1);
+  row.set(misfit);
+  return { ...border, row };
 }
 
 export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPoint, Carried> {
   readonly #equation: SteadyEquation;
   readonly #settings: CurveSettings;
+  readonly #width: number;
 
   constructor(equation: SteadyEquation, settings: CurveSettings) {
     this.#equation = equation;
     this.#settings = settings;
+    this.#width = settings.range[1] - settings.range[0];
   }
 
   weigh(v: Float64Array, { unit }: Carried): Float64Array {
     const weight = 1 / (unit * unit * (v.length - 1));
     const weighed = v.map((entry) => weight * entry);
-    weighed[v.length - 1] = v[v.length - 1] / this.#settings.width ** 2;
+    weighed[v.length - 1] = v[v.length - 1] / this.#width ** 2;
     return weighed;
   }
 
@@ -87,11 +124,18 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
 
   signature({ x, context }: CurveNode<Carried>): Float64Array {
     const factor = 1 / (context.unit * Math.sqrt(x.length - 1));
-    return x.map((entry, i) => entry * (i < x.length - 1 ? factor : 1 / this.#settings.width));
+    return x.map((entry, i) => entry * (i < x.length - 1 ? factor : 1 / this.#width));
   }
 
   correct(guess: Float64Array, row: Float64Array, from: CurveNode<Carried>) {
-    return awaited(this.#correct(guess, row, from));
+    const growth = complex.abs(from.context.point?.multipliers[0] ?? 0);
+    const excuse = (error: unknown): Failure => {
+      if (growth < VIOLENT || !hasCode(error, 'SIMULATOR_NOT_FINITE')) throw error;
+      return {
+        failure: `the simulator blows up beside a state with a multiplier of ${growth.toPrecision(2)}, which a shorter horizon would lower`,
+      };
+    };
+    return awaited(this.#correct(guess, row, from).catch(excuse));
   }
 
   /** Depends on nothing but its arguments, so that a resumed run repeats an unbroken one. */
@@ -100,7 +144,14 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     row: Float64Array,
     from: CurveNode<Carried>,
   ): Promise<Corrected<Carried> | Failure> {
-    const [equation, { method, maxBasisSize, maxCalls, seed }] = [this.#equation, this.#settings];
+    const equation = this.#equation;
+    const {
+      method = 'rpm',
+      maxBasisSize,
+      maxIterations: maxCalls = MAX_CALLS,
+      seed,
+      k,
+    } = this.#settings;
     const { basis, images, column, accuracy, point } = from.context;
     equation.accuracy = accuracy;
     equation.settings.random = new Random(seed);
@@ -117,21 +168,21 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
       return { failure: 'the tangent does not converge; raise maxBasisSize or the horizon' };
     const at = search.current;
     const stability = await analyseStability(equation, at, space, {
-      ...this.#settings,
+      k,
       isFinal: false,
     });
     if (!stability.converged) return { failure: 'the multipliers do not converge' };
-    model.shrink(stability.multipliers.length);
-    const ones = stability.multipliers.filter((z) => complex.distance(z, 1) <= stability.margin);
-    const neutral = Math.min(from.context.neutral, ones.length);
+    model.shrink(stability.modes.multipliers.length);
+    const neutral = Math.min(from.context.neutral, marginalModes(stability).length);
+    const unit = point ? from.context.unit : this.#unit(at, tangent);
     const context = {
       basis: space.basis.clone(),
       images: space.images.clone(),
       column: model.border?.column ?? column,
       accuracy: equation.accuracy,
       neutral,
-      unit: point ? from.context.unit : this.#unit(at, tangent),
-      point: await this.#describe(at, stability),
+      unit,
+      point: await this.#describe(at, stability, unit),
     };
     return { x: at.x, tangent, residual: at.norm, iterations, context };
   }
@@ -143,35 +194,39 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     const allowed = (step: Float64Array) => 3 * error * norm2(equation.stateOf(step));
     await model.space.renew(apply);
     let outcome = await model.solveGrowing(zero, 1, apply, allowed);
+    const across = borderAtFold(model, outcome.step);
+    if (across) {
+      model.border = across;
+      outcome = await model.solveGrowing(zero, 1, apply, allowed);
+    }
     const total = outcome.step;
     // With the basis full, it restarts on what is left of the linear equation.
     for (let restarts = 0; !outcome.met && restarts < 30; restarts++) {
       const left = await search.linearResidual(total, apply);
       model.shrink();
       outcome = await model.solveGrowing(left, 0, apply, () => allowed(total));
-      outcome.step.forEach((entry, i) => (total[i] += entry));
+      axpy(1, outcome.step, total);
     }
-    return outcome.met && dot(total, total) > 0 ? total : undefined;
+    return outcome.met && maxAbs(total) > 0 ? total : undefined;
   }
 
   /** The size of the state, or if that is small, of its change across the range. */
   #unit({ x }: Iterate, tangent: Float64Array): number {
-    const { size, settings } = this.#equation;
+    const { size, settings, accuracy } = this.#equation;
     const typical = (v: Float64Array) => norm2(v.subarray(0, size)) / Math.sqrt(size);
-    const change = (typical(tangent) * this.#settings.width) / Math.abs(tangent[size]);
+    const change = (typical(tangent) * this.#width) / Math.abs(tangent[size]);
     const start = settings.startSize / Math.sqrt(size);
-    const unit = Math.max(typical(x), start, Math.min(change, 1, 1e3 * typical(x) || 1));
-    return unit > 0 ? unit : 1;
+    const unit = Math.max(typical(x), start, Math.min(change, 1, 1e3 * typical(x) || 1)) || 1;
+    // Far from the origin, or in tiny units, the curvature shows the size of the features.
+    return Math.min(unit, (100 * (accuracy?.length ?? Infinity)) / Math.sqrt(size));
   }
 
-  async #describe(at: Iterate, stability: Stability): Promise<TimestepperPoint> {
+  async #describe(at: Iterate, stability: Stability, unit: number): Promise<TimestepperPoint> {
     const equation = this.#equation;
     const parameters = equation.parametersOf(at.x);
     const state = await equation.flow.consistent(equation.stateOf(at.x).slice(), parameters);
-    const { multipliers, values, spurious, unstable, stable } = stability;
-    const warnings = [...noiseWarnings(equation, at), ...stabilityWarnings(stability)];
-    const modes = { multipliers, values, spurious, unstable, stable };
-    return { parameters, state, residual: at.norm, ...modes, warnings };
+    const warnings = [...equation.noiseWarnings(at, unit), ...stabilityWarnings(stability)];
+    return { parameters, state, residual: at.norm, ...stability.modes, warnings };
   }
 
   analyse({
@@ -190,6 +245,8 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     const { point } = event.analysis;
     const warnings = point.warnings.filter(({ code }) => code !== 'MARGINAL_STABILITY');
     if (test === 'fold') {
+      // With no multiplier near 1, the turn is an error of the tangent.
+      if (point.multipliers.every((z) => complex.distance(z, 1) > 0.1)) return undefined;
       // At a fold one real multiplier crosses 1. A turn without that is the tip of a pitchfork.
       const [a, b] = [before, after].map(({ growth = [] }) => growth.filter((g) => g > 0).length);
       const type = before !== after && (a - b) % 2 === 0 ? 'branch' : 'fold';

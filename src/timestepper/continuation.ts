@@ -1,15 +1,5 @@
-import { norm2 } from '../core/arrays.js';
-import { ConvergenceError, ResolventError, suggestion } from '../core/errors.js';
-import { Matrix } from '../core/matrix.js';
-import {
-  type Reader,
-  isList,
-  positiveInteger,
-  readOptions,
-  required,
-  text,
-} from '../core/options.js';
-import { Random } from '../core/random.js';
+import { ConvergenceError, ResolventError, invalidArgument, suggestion } from '../core/errors.js';
+import { nameOrNames, positiveInteger, readOptions, required } from '../core/options.js';
 import type { Warning } from '../core/types.js';
 import { followBranch } from '../linalg/arclength/follow.js';
 import { BRANCH_OPTIONS } from '../linalg/arclength/options.js';
@@ -20,7 +10,7 @@ import type {
   BranchStats,
   BranchUpdate,
 } from '../linalg/arclength/types.js';
-import { type Carried, SteadyCurve } from './branch-curve.js';
+import { SteadyCurve, nodeAt } from './branch-curve.js';
 import type { TimestepperPoint, TimestepperSpecialPoint } from './branch-curve.js';
 import { Flow } from './flow.js';
 import { type Stepper, type Timestepper, readTimestepper } from './problem.js';
@@ -29,11 +19,10 @@ import {
   type SimulatorStats,
   type SteadyStateOptions,
 } from './recursive-projection.js';
-import { balance } from './scaling.js';
+import { type Posed, poseBalanced } from './scaling.js';
 import { SimulatorError } from './simulator/error.js';
 import { SteadyEquation } from './steady/equation.js';
-import { convergeFromAfar } from './steady/methods.js';
-import { Search } from './steady/search.js';
+import { findSteadyState } from './steady/methods.js';
 import { SlowModel } from './steady/slow-model.js';
 import { Subspace } from './subspace.js';
 
@@ -48,15 +37,17 @@ export interface TimestepperBranch extends Branch<TimestepperPoint, TimestepperS
 
 type Update = BranchUpdate<TimestepperPoint, TimestepperSpecialPoint>;
 
-const oneName: Reader<string> = (value, name) =>
-  text(isList(value) && value.length === 1 ? value[0] : value, name);
-
-const OPTIONS = { ...STEADY_STATE_OPTIONS, ...BRANCH_OPTIONS, k: positiveInteger, free: oneName };
+const OPTIONS = {
+  ...BRANCH_OPTIONS,
+  ...STEADY_STATE_OPTIONS,
+  k: positiveInteger,
+  free: nameOrNames,
+};
 
 function startingValue({ parameters }: Stepper, free: string): number {
   if (Object.hasOwn(parameters, free)) return parameters[free];
   const message = `free is "${free}", which is not in timestepper.parameters.${suggestion(free, Object.keys(parameters))}`;
-  throw new ResolventError('INVALID_ARGUMENT', message);
+  throw new ResolventError('UNKNOWN_NAME', message);
 }
 
 /** A program that is never told the parameter would give a flat branch without complaint. */
@@ -67,12 +58,15 @@ function requirePassed({ command, protocol = 'files' }: Stepper, free: string): 
   throw new ResolventError('INVALID_ARGUMENT', message);
 }
 
-/** One warning for each code that any point has. A point near an event is rightly marginal. */
+/** A branch meets these in passing, where a multiplier crosses the circle, another one, or 0. */
+const PASSING = ['MARGINAL_STABILITY', 'ILL_CONDITIONED', 'UNRESOLVED'];
+
+/** One warning for each code that any point has, or that half of them have if it is `PASSING`. */
 function summarize(points: TimestepperPoint[], free: string): Warning[] {
   const codes = new Set(points.flatMap(({ warnings }) => warnings.map(({ code }) => code)));
   return [...codes].flatMap((code) => {
     const affected = points.filter(({ warnings }) => warnings.some((w) => w.code === code));
-    if (code === 'MARGINAL_STABILITY' && affected.length < points.length / 2) return [];
+    if (PASSING.includes(code) && affected.length < points.length / 2) return [];
     const { parameters, warnings } = affected[0];
     const message = `At ${affected.length} of ${points.length} points, first at ${free} = ${parameters[free]}: ${warnings.find((w) => w.code === code)?.message}`;
     return [{ code, message }];
@@ -90,7 +84,8 @@ export async function* iterateTimestepper(
 > {
   const parsed = readOptions('continueTimestepper', options, OPTIONS);
   const start = required(parsed.start, 'start', 'a guess of the steady state');
-  const free = required(parsed.free, 'free', 'the name of the parameter that moves');
+  const [free, ...others] = required(parsed.free, 'free', 'the name of the parameter that moves');
+  if (others.length > 0) throw invalidArgument('free', 'one name', parsed.free);
   const range = required(parsed.range, 'range', 'the bounds [low, high] of the parameter');
   const stepper = await readTimestepper(timestepper);
   const value = startingValue(stepper, free);
@@ -98,7 +93,7 @@ export async function* iterateTimestepper(
   const flow = new Flow(stepper, start, parsed);
   const found: Update[] = [];
   try {
-    const updates = follow(flow, value, { ...parsed, free, range });
+    const updates = follow(flow, value, { ...parsed, start, free, range });
     try {
       for (;;) {
         const next = await updates.next();
@@ -119,78 +114,39 @@ export async function* iterateTimestepper(
   }
 }
 
-type Settings = Omit<ContinueTimestepperOptions, 'start' | 'free'> & { free: string };
+type Settings = Omit<ContinueTimestepperOptions, 'start' | 'free'> & {
+  start: Float64Array;
+  free: string;
+};
+
+/** The start may be far off, so it gets the safeguards of a search at a fixed parameter. */
+async function settledStart(posed: Posed, value: number, settings: Settings) {
+  const { equation } = posed;
+  const model = new SlowModel(new Subspace(equation.size), settings.maxBasisSize);
+  const { method, maxIterations } = settings;
+  const { isFound, at } = await findSteadyState(posed, model, { method, maxIterations });
+  if (isFound) return nodeAt(at.x, value, await equation.measure(at));
+  const message = `No steady state was found at ${settings.free} = ${value}: the least residual is ${at.norm.toExponential(1)}. Give a better start.`;
+  throw new ConvergenceError(message, { points: [], special: [] });
+}
 
 async function* follow(
   flow: Flow,
   value: number,
   settings: Settings,
 ): AsyncGenerator<Update, TimestepperBranch, void> {
-  const {
-    free,
-    range,
-    tolerance,
-    method = 'rpm',
-    k,
-    maxBasisSize,
-    seed,
-    maxIterations = 5000,
-  } = settings;
-  await balance(flow);
-  const state = flow.reduce(flow.template);
-  const size = state.length;
-  const common = { random: new Random(seed), startSize: norm2(state), tolerance };
-  const equation = new SteadyEquation(flow, size, { ...common, free: { name: free, range } });
-  const width = range[1] - range[0];
-  const curve = new SteadyCurve(equation, {
-    method,
-    k,
-    maxBasisSize,
-    seed,
-    width,
-    maxCalls: maxIterations,
-  });
-  const x = new Float64Array(size + 1).fill(value);
-  x.set(state);
-  const none = new Matrix(size, 0);
-  const context: Carried = {
-    basis: none,
-    images: none,
-    column: new Float64Array(size),
-    neutral: Infinity,
-    unit: 1,
-  };
-
-  /** The start may be far off, so it gets the safeguards of a search at a fixed parameter. */
-  async function prepare() {
-    const fixed = new SteadyEquation(flow, size, common);
-    const model = new SlowModel(new Subspace(size), maxBasisSize);
-    const limits = { maxCalls: maxIterations, maxHalvings: 6, maxRenewals: Infinity };
-    const search = new Search(fixed, model, await fixed.evaluate(state), limits);
-    if (!(await convergeFromAfar(search, method))) {
-      const message = `No steady state was found at ${free} = ${value}: the least residual is ${search.closest.norm.toExponential(1)}. Give a better start.`;
-      throw new ConvergenceError(message, { points: [], special: [] });
-    }
-    const accuracy = await fixed.measure(search.current);
-    const solved = x.slice();
-    solved.set(search.current.x);
-    return { x: solved, context: { ...context, accuracy } };
-  }
+  const { free, range, tolerance, k } = settings;
+  const posed = await poseBalanced(flow, settings);
+  const { size, settings: fixed } = posed.equation;
+  const equation = new SteadyEquation(flow, size, { ...fixed, free: { name: free, range } });
   const { horizon, parameters, scheme, steps, algebraic } = flow.stepper;
-  const { scale } = flow;
-  const identity = [
-    'timestepper',
-    free,
-    horizon,
-    parameters,
-    scheme,
-    steps,
-    algebraic,
-    scale,
-    tolerance,
-    k,
-  ];
-  const from = { x, context, refine: () => awaited(prepare()) };
+  const simulator = [horizon, parameters, scheme, steps, algebraic, flow.scale];
+  const identity = ['timestepper', free, ...simulator, tolerance, k];
+  const from = {
+    ...nodeAt(posed.first.x, value),
+    refine: () => awaited(settledStart(posed, value, settings)),
+  };
+  const curve = new SteadyCurve(equation, settings);
   const branch = yield* iterateAsync(followBranch(curve, from, { ...settings, identity }));
   branch.warnings.push(...summarize(branch.points, free));
   return { ...branch, stats: { ...branch.stats, calls: flow.calls, ...flow.session.times() } };

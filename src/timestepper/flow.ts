@@ -1,10 +1,11 @@
 // The simulator as a map on the unknowns that the solvers iterate on: the differential ones, scaled.
 import { maxAbs } from '../core/arrays.js';
 import { ResolventError, invalidArgument } from '../core/errors.js';
-import { range } from '../core/lists.js';
+import { pick, range } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
+import { asColumn } from '../linalg/columns.js';
 import { DenseLU } from '../linalg/dense/triangular.js';
-import { newtonSteps } from '../linalg/newton.js';
+import { awaitedNewton } from './awaited.js';
 import type { StateFunction, Stepper } from './problem.js';
 import { SimulatorError } from './simulator/error.js';
 import { Program } from './simulator/program.js';
@@ -93,20 +94,11 @@ export class Flow {
         jacobian.columnsView(j).data.set(moved.map((entry, i) => (entry - r[i]) / h));
       }
       const factor = new DenseLU(jacobian);
-      return factor.singular
-        ? undefined
-        : factor.applyInverse(new Matrix(count, 1, 'real', r)).data;
+      return factor.singular ? undefined : factor.applyInverse(asColumn(r)).data;
     };
-    const steps = newtonSteps(algebraic.map((index) => state[index]));
-    let next = steps.next();
-    while (!next.done) {
-      const { value } = next;
-      next = steps.next(
-        await (value.need === 'step' ? step(value.x, value.residual) : residual(value.x)),
-      );
-    }
-    if (next.value.status === 'converged') return withValues(next.value.x);
-    const problem = `has constraints that cannot be solved for the algebraic unknowns (Newton's method is ${next.value.status}); the index must be 1`;
+    const { status, x } = await awaitedNewton(residual, step, pick(state, algebraic));
+    if (status === 'converged') return withValues(x);
+    const problem = `has constraints that cannot be solved for the algebraic unknowns (Newton's method is ${status}); the index must be 1`;
     throw new SimulatorError('SIMULATOR_CONSTRAINTS', problem);
   }
 

@@ -1,26 +1,26 @@
-import { norm2 } from '../core/arrays.js';
 import { ConvergenceError } from '../core/errors.js';
 import { type MatrixLike, asDense, requireRows } from '../core/matrix-input.js';
 import { Matrix } from '../core/matrix.js';
-import { integerFrom, positiveNumber, readOptions, required } from '../core/options.js';
-import { Random } from '../core/random.js';
-import type { Evidence, Warning } from '../core/types.js';
+import {
+  type Parsed,
+  integerFrom,
+  positiveNumber,
+  readOptions,
+  required,
+} from '../core/options.js';
+import type { Evidence } from '../core/types.js';
+import { asColumn, columnsOf } from '../linalg/columns.js';
 import { denseProduct } from '../linalg/products.js';
 import { Flow } from './flow.js';
 import { type Timestepper, readTimestepper, stateVector } from './problem.js';
-import { balance } from './scaling.js';
+import { isMixed, poseBalanced } from './scaling.js';
 import { SIMULATOR_OPTIONS, type SimulatorOptions } from './simulator/session.js';
-import {
-  type TimestepperModes,
-  analyseStability,
-  stabilityWarnings,
-  userVectors,
-} from './stability.js';
-import { type Iterate, SteadyEquation } from './steady/equation.js';
-import { type SteadyStateMethod, convergeFromAfar, steadyStateMethod } from './steady/methods.js';
-import { Search } from './steady/search.js';
+import { type TimestepperModes, analyseStability, userVectors } from './stability.js';
+import { stabilityWarnings } from './stability-warnings.js';
+import type { Iterate, SteadyEquation } from './steady/equation.js';
+import { type SteadyStateMethod, findSteadyState, steadyStateMethod } from './steady/methods.js';
 import { SlowModel } from './steady/slow-model.js';
-import { Subspace, asColumn, columnsOf } from './subspace.js';
+import { Subspace } from './subspace.js';
 
 /** The options that `recursiveProjection` and `continueTimestepper` share. */
 export interface SteadyStateOptions extends SimulatorOptions {
@@ -81,12 +81,8 @@ export const STEADY_STATE_OPTIONS = {
   maxBasisSize: integerFrom(2),
 };
 
-export function noiseWarnings(equation: SteadyEquation, at: Iterate): Warning[] {
-  const isExpected = equation.flow.stepper.noise && equation.settings.tolerance === undefined;
-  if (isExpected || at.norm <= equation.tolerance(at)) return [];
-  const message = `The simulator's own noise stops the residual at ${at.norm.toExponential(1)}, short of ${equation.tolerance(at).toExponential(1)}. Have it write more digits or integrate more accurately, or state timestepper.noise.`;
-  return [{ code: 'NOISY_SIMULATOR', message }];
-}
+const OPTIONS = { ...STEADY_STATE_OPTIONS, basis: asDense };
+type Settings = Parsed<typeof OPTIONS> & { start: Float64Array };
 
 /** A subspace whose images are still to be computed. */
 async function givenSubspace(flow: Flow, size: number, basis?: Matrix): Promise<Subspace> {
@@ -110,44 +106,56 @@ async function startArnoldi(equation: SteadyEquation, at: Iterate, { space }: Sl
   await space.extend([start], (await equation.linearize(at)).apply);
 }
 
-async function solve(
-  flow: Flow,
-  options: ReturnType<typeof readAll>,
-): Promise<RecursiveProjectionResult> {
-  const { method = 'rpm', k, tolerance, maxIterations = 5000, onProgress } = options;
-  const start = flow.reduce(flow.template);
-  const size = start.length;
-  const settings = { random: new Random(options.seed), startSize: norm2(start), tolerance };
-  const equation = new SteadyEquation(flow, size, settings);
-  const model = new SlowModel(await givenSubspace(flow, size, options.basis), options.maxBasisSize);
-  const first = await equation.evaluate(start);
-  if (method === 'anderson' && options.basis) {
-    await model.space.renew((await equation.linearize(first)).apply);
-  }
-  const search = new Search(equation, model, first, {
-    maxCalls: maxIterations,
-    maxHalvings: 6,
-    maxRenewals: Infinity,
-    onIterate: () => onProgress?.({ stage: 'steady state', done: flow.calls }),
-  });
-  const isFound = await convergeFromAfar(search, method);
-  const at = isFound ? search.current : search.closest;
-  const state = await flow.settleAt(at.x, flow.stepper.parameters);
+/** Finds the state, and again from there if it calls for another scale than the start did. */
+async function settle(flow: Flow, settings: Settings) {
+  const { basis, maxBasisSize, method, k, tolerance } = settings;
+  const posed = await poseBalanced(flow, settings, tolerance === undefined);
+  const { equation } = posed;
+  const model = new SlowModel(await givenSubspace(flow, equation.size, basis), maxBasisSize);
+  if (method === 'anderson' && basis)
+    await model.space.renew((await equation.linearize(posed.first)).apply);
+  const found = await findSteadyState(posed, model, settings);
+  const state = await flow.settleAt(found.at.x, flow.stepper.parameters);
+  const isFinal = !found.isFound || flow.stepper.scale || (k === 0 && tolerance !== undefined);
+  if (isFinal || !(flow.scale || isMixed(found.at.x))) return { ...found, state, equation, model };
+  const again = await poseBalanced(flow, settings);
+  if (!flow.scale) return { ...found, at: again.first, state, equation: again.equation, model };
+  model.space.dimension = 0;
+  const refined = await findSteadyState(again, model, settings);
+  return {
+    ...refined,
+    iterations: found.iterations + refined.iterations,
+    state: await flow.settleAt(refined.at.x, flow.stepper.parameters),
+    equation: again.equation,
+    model,
+  };
+}
+
+async function solve(flow: Flow, settings: Settings): Promise<RecursiveProjectionResult> {
+  const { method = 'rpm', k, onProgress } = settings;
+  const { isFound, at, iterations, state, equation, model } = await settle(flow, settings);
   const solveCalls = flow.calls;
   const stats = () => ({
     method,
-    iterations: search.iterations,
+    iterations,
     calls: flow.calls,
     solveCalls,
     stabilityCalls: flow.calls - solveCalls,
-    basisSize: Math.max(model.largestBasis, options.basis?.cols ?? 0),
-    ...(equation.accuracy && { noise: equation.accuracy.noise / Math.sqrt(size) }),
+    basisSize: model.peakDimension,
+    ...(equation.accuracy && { noise: equation.accuracy.noiseAtState / Math.sqrt(equation.size) }),
     ...flow.session.times(),
   });
-  const bare = {
-    ...{ state, residual: at.norm, multipliers: [], values: [], spurious: [], residuals: [] },
-    ...{ vectors: new Matrix(state.length, 0, 'complex'), unstable: NaN, stats: stats() },
-    warnings: isFound ? noiseWarnings(equation, at) : [],
+  const bare: RecursiveProjectionResult = {
+    state,
+    residual: at.norm,
+    multipliers: [],
+    values: [],
+    vectors: new Matrix(state.length, 0, 'complex'),
+    spurious: [],
+    unstable: NaN,
+    residuals: [],
+    warnings: isFound ? equation.noiseWarnings(at) : [],
+    stats: stats(),
   };
   if (!isFound) {
     const message = `No steady state was found in ${solveCalls} calls: the least residual is ${at.norm.toExponential(1)}. Give a better start or a longer horizon, or raise maxIterations.`;
@@ -157,11 +165,13 @@ async function solve(
   onProgress?.({ stage: 'stability', done: flow.calls });
   await startArnoldi(equation, at, model);
   const stability = await analyseStability(equation, at, model.space, { k, isFinal: true });
-  const { multipliers, values, spurious, unstable, stable, residuals } = stability;
   const result = {
-    ...{ ...bare, multipliers, values, spurious, unstable, stable, residuals, stats: stats() },
+    ...bare,
+    ...stability.modes,
     vectors: userVectors(equation, stability.vectors),
+    residuals: stability.residuals,
     warnings: [...bare.warnings, ...stabilityWarnings(stability)],
+    stats: stats(),
   };
   if (stability.converged) return result;
   const message =
@@ -169,20 +179,16 @@ async function solve(
   throw new ConvergenceError(message, result);
 }
 
-const readAll = (options: unknown) =>
-  readOptions('recursiveProjection', options, { ...STEADY_STATE_OPTIONS, basis: asDense });
-
 /** A steady state of a simulator, stable or not, and its leading multipliers and eigenvalues. */
 export async function recursiveProjection(
   timestepper: Timestepper | string,
   options: RecursiveProjectionOptions,
 ): Promise<RecursiveProjectionResult> {
-  const parsed = readAll(options);
+  const parsed = readOptions('recursiveProjection', options, OPTIONS);
   const start = required(parsed.start, 'start', 'a guess of the steady state');
   const flow = new Flow(await readTimestepper(timestepper), start, parsed);
   try {
-    await balance(flow);
-    return await solve(flow, parsed);
+    return await solve(flow, { ...parsed, start });
   } finally {
     await flow.close();
   }

@@ -1,20 +1,21 @@
 // The leading multipliers of a steady state, by Arnoldi, and what they say about its stability.
 import { interleave, norm2, partOf } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
-import { largest, pick, range } from '../core/lists.js';
+import { indicesWhere, orderBy, pick, range } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
-import type { Complex, Warning } from '../core/types.js';
-import { columnNorms, normalizeColumns } from '../linalg/columns.js';
+import type { Random } from '../core/random.js';
+import type { Complex } from '../core/types.js';
+import { asColumn, columnNorms, columnsOf, normalizeColumns } from '../linalg/columns.js';
 import { standardEigensystem } from '../linalg/dense/eigensystem.js';
 import { mostWanted } from '../linalg/krylov/selection.js';
 import { denseProduct } from '../linalg/products.js';
 import { combine, scaleColumns, scaled } from '../linalg/sums.js';
-import { type ArnoldiOutcome, findLeading } from './arnoldi.js';
+import { type ArnoldiOutcome, findLeading } from './residual-arnoldi.js';
 import { differentiate } from './differences.js';
 import { eigenvalueOf } from './schemes.js';
-import { looksSpurious } from './spurious.js';
+import { lookSpurious } from './spurious.js';
 import type { Iterate, SteadyEquation } from './steady/equation.js';
-import { type AsyncOperator, type Subspace, asColumn, columnsOf } from './subspace.js';
+import type { AsyncOperator, Subspace } from './subspace.js';
 
 /** The leading modes of a steady state of a simulator. */
 export interface TimestepperModes {
@@ -29,13 +30,22 @@ export interface TimestepperModes {
   stable: boolean;
 }
 
-export interface Stability extends TimestepperModes {
+export interface Stability {
+  modes: TimestepperModes;
   vectors: Matrix<'complex'>;
   residuals: number[];
-  /** A multiplier this near the unit circle cannot be told from one on it. */
-  margin: number;
+  /** The error of each multiplier if it were well conditioned, and its condition number. */
+  errors: number[];
+  conditions: number[];
+  /** How near each multiplier must be to the unit circle not to be told from one on it. */
+  margins: number[];
   converged: boolean;
 }
+
+/** However poorly a multiplier is known, one this far outside the circle counts as unstable. */
+const WIDEST_MARGIN = 0.02;
+/** Without `k`, this many multipliers are wanted, if they stand clear of the noise. */
+const DEFAULT_COUNT = 4;
 
 export interface StabilitySettings {
   /** Without it, up to four multipliers that stand clear of the noise. */
@@ -78,24 +88,30 @@ function residualsOf(basis: Matrix, images: Matrix, { multipliers, weights }: Pa
 
 function search(
   space: Subspace,
-  apply: AsyncOperator,
-  error: number,
-  k: number | undefined,
-  equation: SteadyEquation,
+  { apply, error }: { apply: AsyncOperator; error: number },
+  { k, isFinal }: StabilitySettings,
+  random: Random,
 ): Promise<ArnoldiOutcome> {
+  const threshold = 1 - 10 * error;
   return findLeading(space, apply, {
     howMany: (moduli) => {
       const above = (level: number) => moduli.filter((modulus) => modulus > level).length;
-      // The first multiplier inside the circle is the evidence that the count is complete.
-      const verdict = above(1 - 10 * error) + 1;
-      const visible =
-        moduli.length < 4 && above(1e3 * error) === moduli.length ? 4 : above(1e3 * error);
-      return Math.max(verdict, k ?? Math.min(4, visible));
+      const visible = above(1e3 * error);
+      const usual = visible === moduli.length ? DEFAULT_COUNT : Math.min(DEFAULT_COUNT, visible);
+      return Math.max(1, above(threshold) + Number(!isFinal), k ?? usual);
     },
-    tolerance: ([top]) => error * Math.max(1, top),
+    // The errors of the differences are absolute, so a huge multiplier does not excuse the others.
+    tolerance: ([top]) => Math.max(error, 1e3 * Number.EPSILON * top),
+    threshold,
     maxProducts: 4000,
-    random: equation.settings.random,
+    random,
   });
+}
+
+/** The condition number of each multiplier, as far as the space shows it. */
+function conditionsWithin(space: Subspace, multipliers: Complex[]): number[] {
+  const { values, conditions } = standardEigensystem(space.projected, false);
+  return multipliers.map((z) => conditions[orderBy(values, (w) => complex.distance(z, w))[0]]);
 }
 
 /** `space` may hold any vectors, with their images at this state. It is left holding the modes. */
@@ -103,38 +119,56 @@ export async function analyseStability(
   equation: SteadyEquation,
   at: Iterate,
   space: Subspace,
-  { k, isFinal }: StabilitySettings,
+  settings: StabilitySettings,
 ): Promise<Stability> {
   const { stepper } = equation.flow;
-  const { apply, error } = await equation.linearize(at);
-  const { Q, converged } = await search(space, apply, error, k, equation);
+  const derivative = await equation.linearize(at);
+  const { apply, error } = derivative;
+  const { Q, converged } = await search(space, derivative, settings, equation.settings.random);
   const basis = denseProduct(space.basis, Q);
   let images = denseProduct(space.images, Q);
-  if (isFinal) {
+  if (settings.isFinal) {
     images = combine([0.5, -0.5], [images, await applyToAll((v) => apply(scaled(-1, v)), basis)]);
   }
   const system = standardEigensystem(denseProduct(basis, images, 'C'), false);
-  const critical = system.values.filter((z) => complex.abs(z) > 1 - 10 * error).length;
-  const count = isFinal && k !== undefined ? Math.max(k, critical) : basis.cols;
-  const order = mostWanted(system.values, complex.abs, count, true);
-  const multipliers = pick(system.values, order);
+  const order = mostWanted(system.values, complex.abs, basis.cols, true);
+  // Noise splits a double real multiplier into a pair that is barely complex.
+  const multipliers = pick(system.values, order).map((z) =>
+    Math.abs(z.im) > error ? z : complex.of(z.re),
+  );
   const pairs = { multipliers, weights: system.right.selectColumns(order) };
-  const top = Math.max(1, complex.abs(multipliers[0]));
-  const residuals = residualsOf(basis, images, pairs).map((residual) => residual / top);
+  const misfits = residualsOf(basis, images, pairs);
+  const errors = misfits.map((misfit) => Math.max(misfit, error));
+  const conditions = conditionsWithin(space, multipliers);
+  const margins = errors.map((each, j) =>
+    Math.min(WIDEST_MARGIN, each * Math.max(5, conditions[j])),
+  );
   const vectors = normalizeColumns(denseProduct(basis, pairs.weights)).over('complex');
-  const margin = Math.min(0.02, 5 * top * Math.max(error, largest(residuals)));
   const state = equation.stateOf(at.x);
   const suspects = stepper.refined
     ? await movedByRefining(equation, at, basis, pairs)
-    : multipliers.map((z, j) =>
-        looksSpurious(z, vectors.columnsView(j).data, state, stepper.components),
-      );
-  const spurious = suspects.map((is, j) => is && complex.abs(multipliers[j]) > 20 * margin);
+    : lookSpurious(multipliers, vectors, state, stepper.components);
+  const spurious = suspects.map((is, j) => is && isMeasurable(multipliers[j], errors[j]));
   const values = multipliers.map((z, j) => eigenvalueOf(z, stepper, spurious[j]));
-  const unstable = multipliers.filter((z) => complex.abs(z) > 1 + margin).length;
-  const stable = unstable === 0;
-  return { multipliers, values, spurious, unstable, stable, vectors, residuals, margin, converged };
+  const unstable = multipliers.filter((z, j) => complex.abs(z) > 1 + margins[j]).length;
+  return {
+    modes: { multipliers, values, spurious, unstable, stable: unstable === 0 },
+    vectors,
+    residuals: misfits.map((misfit) => misfit / Math.max(1, complex.abs(multipliers[0]))),
+    errors,
+    conditions,
+    margins,
+    converged,
+  };
 }
+
+/** Whether a multiplier stands clear of 0, so that its logarithm means something. */
+export const isMeasurable = (multiplier: Complex, error: number): boolean =>
+  complex.abs(multiplier) > Math.min(0.4, 100 * error);
+
+/** The positions of the multipliers that cannot be told from ones on the unit circle. */
+export const marginalModes = ({ modes, margins }: Stability): number[] =>
+  indicesWhere(modes.multipliers, (z, j) => Math.abs(complex.abs(z) - 1) <= margins[j]);
 
 /** The eigenvectors in the user's coordinates, with zeros for the algebraic unknowns. */
 export function userVectors(
@@ -153,51 +187,4 @@ export function userVectors(
     result.columnsView(j).data.set(column.map((entry) => entry / length));
   }
   return result;
-}
-
-export function stabilityWarnings({
-  multipliers,
-  spurious,
-  residuals,
-  margin,
-}: Stability): Warning[] {
-  const warnings: Warning[] = [];
-  const warn = (code: string, test: (z: Complex, j: number) => boolean, what: string) => {
-    const count = multipliers.filter(test).length;
-    if (count)
-      warnings.push({ code, message: `${count} of ${multipliers.length} multipliers ${what}` });
-  };
-  const level = margin.toExponential(0);
-  warn(
-    'SPURIOUS_MODES',
-    (_, j) => spurious[j],
-    'seem to come from the integrator, not the equations: see `spurious`. Try a smaller time step.',
-  );
-  warn(
-    'MARGINAL_STABILITY',
-    (z) => Math.abs(complex.abs(z) - 1) <= margin,
-    `are within ${level} of the unit circle, and are not counted as unstable. The cause is a symmetry, a conserved quantity, a bifurcation or a very short horizon.`,
-  );
-  warn(
-    'UNRESOLVED',
-    (z) => complex.abs(z) <= 20 * margin,
-    `are too small to measure against an error of ${level}, so their eigenvalues are unreliable. Shorten the horizon to see them.`,
-  );
-  warn(
-    'ALIASING',
-    (z, j) => !spurious[j] && complex.abs(z) > 20 * margin && Math.abs(complex.arg(z)) > 2.5,
-    'turn by nearly π in one call, so their frequencies may be aliased. Shorten the horizon.',
-  );
-  warn(
-    'INACCURATE',
-    (_, j) => residuals[j] > 1e-4,
-    `have a residual above 1e-4. The simulator is noisy or not smooth, or its unknowns differ widely in size: see timestepper.scale.`,
-  );
-  const isCrowded = multipliers.every((z) => complex.distance(z, 1) < Math.min(1e-3, 1e3 * margin));
-  warn(
-    'SHORT_HORIZON',
-    () => isCrowded && multipliers.length > 1,
-    'are so near 1 that their eigenvalues have few correct digits. Lengthen the horizon.',
-  );
-  return warnings;
 }

@@ -1,42 +1,16 @@
 // An orthonormal basis together with its image under an operator that is costly to apply.
 import * as complex from '../core/complex.js';
-import { hasCode } from '../core/errors.js';
 import { Matrix } from '../core/matrix.js';
 import { requireMemory } from '../core/memory.js';
 import type { Complex, Field } from '../core/types.js';
-import { orthogonalize } from '../linalg/columns.js';
-import { reorderSchur, schur } from '../linalg/dense/schur.js';
+import { columnsOf, orthogonalize } from '../linalg/columns.js';
+import { schur } from '../linalg/dense/schur.js';
+import { withLeading } from '../linalg/krylov/leading-schur.js';
 import { mostWanted } from '../linalg/krylov/selection.js';
 import { addProduct, denseProduct } from '../linalg/products.js';
 
 /** Maps one column. */
 export type AsyncOperator = (x: Matrix) => Promise<Matrix>;
-
-export const asColumn = (data: Float64Array): Matrix => new Matrix(data.length, 1, 'real', data);
-
-export const columnsOf = (x: Matrix): Matrix[] =>
-  Array.from({ length: x.cols }, (_, j) => x.columnsView(j));
-
-/** The Schur vectors of `h` for its values of largest modulus. `howMany` gets all the moduli. */
-function leadingSchur(h: Matrix, howMany: (moduli: number[]) => number) {
-  const form = schur(h);
-  const moduli = form.values.map(complex.abs).sort((a, b) => b - a);
-  const chosen = mostWanted(form.values, complex.abs, howMany(moduli), h.field === 'real');
-  let [ordered, count] = [form, Math.max(-1, ...chosen) + 1];
-  try {
-    ordered = reorderSchur(form, (_, index) => chosen.includes(index));
-    count = ordered.selected;
-  } catch (error) {
-    // Values too close to swap are taken together with all that precede them.
-    if (!hasCode(error, 'ILL_CONDITIONED')) throw error;
-  }
-  const { Q, T, values } = ordered;
-  return {
-    Q: Q.columnsView(0, count),
-    T: T.block(0, 0, count, count),
-    values: values.slice(0, count),
-  };
-}
 
 export interface Leading {
   /** The coordinates of the Schur vectors in the basis, and the operator on them. */
@@ -148,8 +122,17 @@ export class Subspace {
     this.#projected.setBlock(0, 0, projected);
   }
 
+  /** The Schur vectors for the values of largest modulus. `howMany` gets all the moduli, descending. */
   leading(howMany: (moduli: number[]) => number): Leading {
-    return leadingSchur(this.projected, howMany);
+    const form = schur(this.projected);
+    const moduli = form.values.map(complex.abs).sort((a, b) => b - a);
+    const chosen = mostWanted(form.values, complex.abs, howMany(moduli), this.field === 'real');
+    const { Q, T, values, selected } = withLeading(form, chosen);
+    return {
+      Q: Q.columnsView(0, selected),
+      T: T.block(0, 0, selected, selected),
+      values: values.slice(0, selected),
+    };
   }
 
   /** Keeps only the Schur vectors of largest modulus. */

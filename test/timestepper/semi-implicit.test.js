@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { inverseArnoldi, stokesNewton } from 'resolvent';
+import { hamiltonianEig, inverseArnoldi, stokesNewton } from 'resolvent';
 import {
   assertAllClose,
   assertClose,
@@ -8,8 +8,9 @@ import {
   assertVerified,
   c,
   range,
+  warningCodes,
 } from '../support.js';
-import { bratu, countedNewton, eckhaus } from './semi-implicit-problems.js';
+import { bratu, countedNewton, eckhaus, radialCondensate } from './semi-implicit-problems.js';
 
 test('both Bratu states and their eigenvalues, in few products for each Newton step', async () => {
   const { stepper, bump } = bratu(63);
@@ -24,6 +25,7 @@ test('both Bratu states and their eigenvalues, in few products for each Newton s
     const result = await inverseArnoldi(stepper, { state, k: 2 });
     assertAllClose(result.values, values, 2e-7);
     assertVerified(result, 1e-7);
+    assert.ok(result.stats.solves > 0);
   }
 });
 
@@ -72,4 +74,37 @@ test('a missing part and a problem with no steady state are errors', async () =>
   await assert.rejects(stokesNewton({ dt: 1, implicit, explicit }, { start: [1] }), {
     code: 'NO_CONVERGENCE',
   });
+});
+
+test('weights make an unsymmetric grid serve for the half-size problem', async () => {
+  const { stepper, start } = radialCondensate(47);
+  const even = stepper(1);
+  const { state } = await stokesNewton(even, { start });
+  const [up, down] = [1, -1].map(
+    (power) => (v) => v.map((entry, i) => entry * (1 + i / 20) ** power),
+  );
+  const uneven = { dt: even.dt, parameters: even.parameters };
+  for (const name of ['explicit', 'implicit', 'linear', 'derivative', 'imaginaryDerivative']) {
+    uneven[name] = (...args) =>
+      up(even[name](...args.map((arg) => (arg.length ? down(arg) : arg))));
+  }
+  const options = { state: up(state), k: 1 };
+  const weights = down(down(state.map(() => 1)));
+  assertAllClose((await hamiltonianEig(uneven, { ...options, weights })).values, [-3.208593], 1e-5);
+  await assert.rejects(hamiltonianEig(uneven, options), /weights/);
+});
+
+test('tiny units, a state of zero, and a Newton step that overflows', async () => {
+  const implicit = (b, dt) => b.map((entry) => entry / (1 + dt));
+  const tiny = { dt: 100, implicit, explicit: ([u]) => [2e-9 * Math.exp(1e8 * u)] };
+  // The smaller root of u = 0.2·exp(u).
+  assertAllClose((await stokesNewton(tiny, { start: [0] })).state, [0.2591711018e-8], 1e-8, 0);
+  const steep = { dt: 1, implicit: (b) => b, explicit: ([u]) => [1 - Math.exp(u)] };
+  assertAllClose((await stokesNewton(steep, { start: [-8] })).state, [0], 1e-9);
+  assertAllClose((await inverseArnoldi(steep, { state: [1e-19], k: 1 })).values, [-1], 1e-7);
+});
+
+test('a step too short to fix the state gives a warning', async () => {
+  const stepper = { dt: 1e-13, implicit: (b) => b, explicit: ([u]) => [u - u ** 3] };
+  assert.deepEqual(warningCodes(await stokesNewton(stepper, { start: [1.3] })), ['INACCURATE']);
 });

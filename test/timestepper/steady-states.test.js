@@ -247,7 +247,7 @@ test('a branch is iterated as it grows, and a failure keeps its points', async (
   assert.ok(partial.points.at(-1).parameters.b > 4.4);
   await assertRejects(
     continueTimestepper(failing, { ...options, free: 'B' }),
-    'INVALID_ARGUMENT',
+    'UNKNOWN_NAME',
     /"b"/,
   );
 });

@@ -3,11 +3,11 @@ import { ResolventError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import { readOptions, required } from '../../core/options.js';
 import { Random } from '../../core/random.js';
+import { asColumn } from '../../linalg/columns.js';
 import { denseProduct } from '../../linalg/products.js';
 import { combine } from '../../linalg/sums.js';
 import { mix } from '../differences.js';
 import { stateVector } from '../problem.js';
-import { asColumn } from '../subspace.js';
 import {
   type InverseArnoldiOptions,
   type InverseArnoldiResult,

@@ -8,16 +8,16 @@ import { complexNumber, positiveInteger } from '../../core/options.js';
 import { Random } from '../../core/random.js';
 import type { Complex, Evidence, Scalar } from '../../core/types.js';
 import { residualWarnings } from '../../core/warnings.js';
-import { normalizeColumns } from '../../linalg/columns.js';
+import { columnsOf, normalizeColumns } from '../../linalg/columns.js';
 import { standardEigensystem } from '../../linalg/dense/eigensystem.js';
 import { mostWanted, nearnessTo } from '../../linalg/krylov/selection.js';
 import { denseProduct } from '../../linalg/products.js';
 import { combine } from '../../linalg/sums.js';
-import { findLeading } from '../arnoldi.js';
-import { awaitedGmres } from '../awaited-gmres.js';
+import { findLeading } from '../residual-arnoldi.js';
+import { awaitedGmres } from '../awaited.js';
 import { stateVector } from '../problem.js';
 import { SIMULATOR_OPTIONS, type SimulatorOptions } from '../simulator/session.js';
-import { type AsyncOperator, Subspace, columnsOf } from '../subspace.js';
+import { type AsyncOperator, Subspace } from '../subspace.js';
 
 export interface InverseArnoldiOptions extends SimulatorOptions {
   /** The steady state. */
@@ -107,9 +107,10 @@ async function searchNear(
   const invert: AsyncOperator = async (b) => {
     const rhs = await byParts(operator.precondition, b);
     const { x, residual } = await awaitedGmres(rhs, inner, shifted(operator, shift));
-    onProgress?.({ stage: 'inverse Arnoldi', done: ++solves });
+    solves++;
+    onProgress?.({ stage: 'inverse Arnoldi', done: solves });
     if (residual <= 100 * inner.tolerance) return confine(x);
-    const message = `The solve with the shift ${complex.format(shift)} stalls at a residual of ${residual.toExponential(1)}. Move sigma, or try another dt.`;
+    const message = `The solve with the shift ${complex.format(shift)} stalls at a residual of ${residual.toExponential(1)}. Move sigma, try another dt, or give stepper.derivative.`;
     throw new ConvergenceError(message, { values: [] });
   };
   const { Q, T, converged } = await findLeading(space, invert, {

@@ -9,7 +9,9 @@ import {
   readFields,
   required,
 } from '../../core/options.js';
-import { mix } from '../differences.js';
+import { Random } from '../../core/random.js';
+import { measureAccuracy } from '../accuracy.js';
+import { type Accuracy, differenceStep, mix } from '../differences.js';
 import { type StateFunction, recordOf } from '../problem.js';
 import { Session, type SimulatorOptions, calling } from '../simulator/session.js';
 
@@ -63,6 +65,7 @@ export class SemiImplicit {
   readonly #parts: Partial<Record<Part, UserFunction>>;
   readonly #parameters: Record<string, number>;
   readonly #session: Session;
+  #measured: { size: number; accuracy: Promise<Accuracy> } | undefined;
 
   private constructor(
     problem: unknown,
@@ -109,18 +112,40 @@ export class SemiImplicit {
     return this.call('implicit', b, this.dt);
   }
 
+  async #advance(u: Float64Array): Promise<Float64Array> {
+    if (this.#parts.step) return this.call('step', u);
+    return this.implicit(mix(1, u, this.dt, await this.call('explicit', u)));
+  }
+
   /** B(u) − u, which is P·(L·u + W(u)) with P = Δt·(I − Δt·L)⁻¹. */
   async change(u: Float64Array): Promise<Float64Array> {
-    const next = this.#parts.step
-      ? await this.call('step', u)
-      : await this.implicit(mix(1, u, this.dt, await this.call('explicit', u)));
+    const next = await this.#advance(u);
     this.#session.lastGoodState = u;
     return mix(1, next, -1, u);
   }
 
+  /** The step of a central difference. The curvature of B shortens it, in tiny units or far from 0. */
+  async #differenceStep(u: Float64Array): Promise<number> {
+    const size = norm2(u) || 1;
+    const known = this.#measured;
+    if (!known || size > 10 * known.size || size < known.size / 1000) {
+      const map = (x: Float64Array) => this.#advance(x);
+      const settings = { random: new Random(), floor: 0 };
+      this.#measured = {
+        size,
+        accuracy: map(u).then((image) => measureAccuracy(map, u, image, settings)),
+      };
+      return this.#differenceStep(u);
+    }
+    const accuracy = await known.accuracy;
+    // A short dt hides the curvature, so the step also keeps in proportion to the terms of B.
+    const terms = Math.max(size, accuracy.noise / Number.EPSILON);
+    return Math.min(Math.cbrt(Number.EPSILON) * terms, differenceStep(accuracy, true));
+  }
+
   async #difference(part: Part, u: Float64Array, v: Float64Array): Promise<Float64Array> {
     if (norm2(v) === 0) return v;
-    const h = (6e-6 * (norm2(u) || 1)) / norm2(v);
+    const h = (await this.#differenceStep(u)) / norm2(v);
     const [ahead, behind] = await Promise.all([h, -h].map((t) => this.call(part, mix(1, u, t, v))));
     return mix(0.5 / h, ahead, -0.5 / h, behind);
   }

@@ -1,10 +1,9 @@
 // Anderson acceleration of the slow model's step, which with an empty basis is one time step.
-import { norm2 } from '../../core/arrays.js';
+import { axpy } from '../../core/arrays.js';
 import { Matrix } from '../../core/matrix.js';
+import { asColumn } from '../../linalg/columns.js';
 import { leastSquares } from '../../linalg/dense/orthogonal.js';
-import { addProduct } from '../../linalg/products.js';
-import { mix } from '../differences.js';
-import { asColumn } from '../subspace.js';
+import { distance, mix } from '../differences.js';
 import type { Search } from './search.js';
 
 /** It gives up after this many steps without a new least residual. */
@@ -22,15 +21,13 @@ export async function accelerate(search: Search): Promise<void> {
     if (history.length > 0) {
       const changes = Matrix.joinColumns(history.map(({ change }) => change));
       const weights = leastSquares(changes, asColumn(plain), { tolerance: 1e-7 }).x.data;
-      history.forEach(({ shift }, j) =>
-        addProduct(asColumn(step), -1, shift, asColumn(weights.subarray(j, j + 1))),
-      );
+      history.forEach(({ shift }, j) => axpy(-weights[j], shift.data, step));
     }
     const next = await search.attempt(step);
     idle = next && next.norm < 0.99 * best.norm ? 0 : idle + 1;
     if (!next || idle > (model.border ? 3 : PATIENCE) || next.norm > 100 * best.norm) return;
     const following = model.solve(next.residual);
-    const size = norm2(mix(1, following, -1, plain));
+    const size = distance(following, plain);
     if (size === 0) return;
     const change = mix(1 / size, following, -1 / size, plain);
     const shift = mix(1, change, 1 / size, mix(1, next.x, -1, current.x));

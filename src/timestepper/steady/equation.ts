@@ -2,11 +2,13 @@
 import { norm2 } from '../../core/arrays.js';
 import { hasCode } from '../../core/errors.js';
 import type { Random } from '../../core/random.js';
-import { type Accuracy, derivativeError, differentiate } from '../differences.js';
-import { isNoisy, measureAccuracy, mix } from '../differences.js';
+import type { Warning } from '../../core/types.js';
+import { asColumn } from '../../linalg/columns.js';
+import { measureAccuracy } from '../accuracy.js';
+import { type Accuracy, derivativeError, differentiate, isNoisy, mix } from '../differences.js';
 import type { Flow, Parameters } from '../flow.js';
 import { SimulatorError } from '../simulator/error.js';
-import { type AsyncOperator, asColumn } from '../subspace.js';
+import type { AsyncOperator } from '../subspace.js';
 
 export interface Iterate {
   /** The state, followed by the free parameter if there is one. */
@@ -15,6 +17,8 @@ export interface Iterate {
   /** image − state, and its norm. */
   residual: Float64Array;
   norm: number;
+  /** The larger of the norms of the state and of its image. */
+  size: number;
 }
 
 export interface EquationSettings {
@@ -27,17 +31,15 @@ export interface EquationSettings {
 
 /** How often one run backs away from a state at which the simulator blows up. */
 const MAX_BLOW_UPS = 10;
+/** A state that tends to zero is taken to have this share of the size of the start. */
+const LEAST_SIZE = 1e-3;
 
 export class SteadyEquation {
   readonly flow: Flow;
   readonly size: number;
   readonly settings: EquationSettings;
   accuracy: Accuracy | undefined;
-  /** The calls that went into measuring `accuracy`. */
-  noiseCalls = 0;
-  /** The last failure that was stepped back from. */
-  blowUp: SimulatorError | undefined;
-  blowUps = 0;
+  #blowUps = 0;
 
   constructor(flow: Flow, size: number, settings: EquationSettings) {
     this.flow = flow;
@@ -57,7 +59,8 @@ export class SteadyEquation {
   async evaluate(x: Float64Array): Promise<Iterate> {
     const image = await this.flow.advance(this.stateOf(x), this.parametersOf(x));
     const residual = mix(1, image, -1, x);
-    return { x, image, residual, norm: norm2(residual) };
+    const size = Math.max(norm2(this.stateOf(x)), norm2(image));
+    return { x, image, residual, norm: norm2(residual), size };
   }
 
   /**
@@ -73,15 +76,14 @@ export class SteadyEquation {
     if (!Number.isFinite(norm2(x))) return undefined;
     const outcome = await this.evaluate(x).catch(failure);
     if (!(outcome instanceof SimulatorError)) return outcome;
-    if (++this.blowUps > MAX_BLOW_UPS) throw outcome;
-    if (!this.blowUp && !((await this.evaluate(x).catch(failure)) instanceof SimulatorError))
+    if (++this.#blowUps > MAX_BLOW_UPS) throw outcome;
+    if (this.#blowUps === 1 && !((await this.evaluate(x).catch(failure)) instanceof SimulatorError))
       throw outcome;
-    this.blowUp = outcome;
     return undefined;
   }
 
-  #sizeAt({ x, image }: Iterate): number {
-    return Math.max(norm2(this.stateOf(x)), norm2(image), 1e-3 * this.settings.startSize);
+  #sizeAt({ size }: Iterate): number {
+    return Math.max(size, LEAST_SIZE * this.settings.startSize);
   }
 
   #statedNoise(): number | undefined {
@@ -95,20 +97,19 @@ export class SteadyEquation {
     const change = this.accuracy && (this.#sizeAt(at) || 1) / this.accuracy.size;
     if (this.accuracy && change && change < 10 && change > 0.03) return this.accuracy;
     const { flow, settings } = this;
-    const [before, parameters] = [flow.calls, this.parametersOf(at.x)];
+    const parameters = this.parametersOf(at.x);
     const map = (u: Float64Array) => flow.advance(u, parameters);
     this.accuracy = await measureAccuracy(map, this.stateOf(at.x), at.image, {
       random: settings.random,
-      floor: 1e-3 * settings.startSize,
+      floor: LEAST_SIZE * settings.startSize,
       stated: this.#statedNoise(),
     });
-    this.noiseCalls += flow.calls - before;
     return this.accuracy;
   }
 
   /** The residual below which an iterate cannot be told from a steady state. */
   noiseFloor(at: Iterate): number {
-    const noise = this.accuracy?.noise ?? this.#statedNoise() ?? 0;
+    const noise = this.accuracy?.noiseAtState ?? this.#statedNoise() ?? 0;
     return 4 * Math.max(noise, Number.EPSILON * this.#sizeAt(at));
   }
 
@@ -120,8 +121,22 @@ export class SteadyEquation {
   /** `distance` estimates the error of the state, which slow modes make larger than the residual. */
   isSolved(at: Iterate, distance = 0): boolean {
     if (at.norm <= this.noiseFloor(at)) return true;
-    const isNear = this.settings.tolerance !== undefined || distance <= 100 * this.tolerance(at);
+    // Far from the origin, it is the curvature that says what a small distance is.
+    const extent = Math.min(this.#sizeAt(at), 10 * (this.accuracy?.length ?? Infinity));
+    const isNear = this.settings.tolerance !== undefined || distance <= 1e-8 * extent;
     return isNear && at.norm <= this.tolerance(at);
+  }
+
+  /** Says so if noise has kept the residual above the tolerance. Other states have `usualSize`. */
+  noiseWarnings(at: Iterate, usualSize = this.settings.startSize): Warning[] {
+    const { tolerance } = this.settings;
+    const isStated = Boolean(this.flow.stepper.noise);
+    // Beside a state near zero, the rounding of terms of the usual size is not worth a warning.
+    const rounding = 100 * Number.EPSILON * Math.max(usualSize, this.accuracy?.size ?? 0);
+    const limit = tolerance ?? (isStated ? Infinity : Math.max(rounding, this.tolerance(at)));
+    if (at.norm <= limit) return [];
+    const message = `The simulator's own noise stops the residual at ${at.norm.toExponential(1)}, short of ${limit.toExponential(1)}. Have it write more digits or integrate more accurately, or state timestepper.noise.`;
+    return [{ code: 'NOISY_SIMULATOR', message }];
   }
 
   /** The derivative by the state, on unit vectors, and its expected error. */
@@ -141,7 +156,9 @@ export class SteadyEquation {
     const [low, high] = this.settings.free?.range ?? [-1, 1];
     const p = at.x[this.size];
     const isCentral = isNoisy(accuracy);
-    const relative = (accuracy.noise / accuracy.size) ** (isCentral ? 1 / 3 : 1 / 2);
+    const relative =
+      Math.max(Number.EPSILON, accuracy.noiseAtState / accuracy.size) **
+      (isCentral ? 1 / 3 : 1 / 2);
     const h = Math.min(relative * Math.max(Math.abs(p), 0.1 * (high - low)), 0.02 * (high - low));
     const ahead = p + h <= high ? p + h : p;
     const behind = (isCentral || ahead === p) && p - h >= low ? p - h : p;
@@ -150,10 +167,4 @@ export class SteadyEquation {
     );
     return mix(1, a.image, -1, b.image).map((entry) => entry / (ahead - behind));
   }
-}
-
-/** The constraint row·step = 0 on the steps of a continuation, and the derivative by its parameter. */
-export interface Border {
-  row: Float64Array;
-  column: Float64Array;
 }

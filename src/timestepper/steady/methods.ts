@@ -1,9 +1,12 @@
 // Runs a method, with the safeguards that all of them share.
 import { oneOf } from '../../core/options.js';
+import type { CommonOptions } from '../../core/types.js';
 import { accelerate } from './anderson.js';
+import type { Iterate, SteadyEquation } from './equation.js';
 import { newtonGmres } from './newton-gmres.js';
 import { projectRecursively } from './projection.js';
-import type { Search } from './search.js';
+import { Search } from './search.js';
+import type { SlowModel } from './slow-model.js';
 
 const METHODS = { rpm: projectRecursively, anderson: accelerate, 'newton-gmres': newtonGmres };
 /** Recursive Projection, Anderson acceleration, or inexact Newton. */
@@ -26,10 +29,7 @@ export async function converge(search: Search, method: SteadyStateMethod): Promi
 }
 
 /** Where the residual has a local minimum that is not zero, the simulation itself leads out of it. */
-export async function convergeFromAfar(
-  search: Search,
-  method: SteadyStateMethod,
-): Promise<boolean> {
+async function convergeFromAfar(search: Search, method: SteadyStateMethod): Promise<boolean> {
   for (let steps = 10; !(await converge(search, method)); steps *= 2) {
     for (let step = 0; step < steps && !search.isSolved; step++) {
       const next = search.isSpent ? undefined : await search.equation.attempt(search.current.image);
@@ -40,4 +40,27 @@ export async function convergeFromAfar(
     search.best = search.current;
   }
   return true;
+}
+
+/** The calls after which the search for one state gives up, unless `maxIterations` says otherwise. */
+export const MAX_CALLS = 5000;
+
+/** Searches from a guess that may be far off. If it fails, `at` has the least residual seen. */
+export async function findSteadyState(
+  { equation, first }: { equation: SteadyEquation; first: Iterate },
+  model: SlowModel,
+  {
+    method = 'rpm',
+    maxIterations = MAX_CALLS,
+    onProgress,
+  }: CommonOptions & { method?: SteadyStateMethod },
+): Promise<{ isFound: boolean; at: Iterate; iterations: number }> {
+  const search = new Search(equation, model, first, {
+    maxCalls: maxIterations,
+    maxHalvings: 6,
+    maxRenewals: Infinity,
+    onIterate: () => onProgress?.({ stage: 'steady state', done: equation.flow.calls }),
+  });
+  const isFound = await convergeFromAfar(search, method);
+  return { isFound, at: isFound ? search.current : search.closest, iterations: search.iterations };
 }

@@ -1,7 +1,8 @@
 // Inexact Newton, with the forcing terms of Eisenstat and Walker. The slow model preconditions it,
 // and keeps its steps on the constraint of a continuation.
-import { awaitedGmres } from '../awaited-gmres.js';
-import { type AsyncOperator, asColumn } from '../subspace.js';
+import { asColumn } from '../../linalg/columns.js';
+import { awaitedGmres } from '../awaited.js';
+import type { AsyncOperator } from '../subspace.js';
 import type { Search } from './search.js';
 
 export async function newtonGmres(search: Search): Promise<void> {

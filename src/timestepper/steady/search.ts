@@ -1,7 +1,8 @@
 // What the three methods share: the best iterate, the budget, and the damped step.
 import { axpy, norm2 } from '../../core/arrays.js';
-import { mix } from '../differences.js';
-import { type AsyncOperator, asColumn } from '../subspace.js';
+import { asColumn } from '../../linalg/columns.js';
+import { distance, mix } from '../differences.js';
+import type { AsyncOperator } from '../subspace.js';
 import type { Iterate, SteadyEquation } from './equation.js';
 import type { SlowModel } from './slow-model.js';
 
@@ -25,7 +26,7 @@ export class Search {
   iterations = 0;
   renewals = 0;
   /** The length of the last step over the change that it made in the residual. */
-  #amplification = 0;
+  #amplification: number;
   readonly #firstCall: number;
 
   constructor(equation: SteadyEquation, model: SlowModel, start: Iterate, limits: SearchLimits) {
@@ -33,6 +34,8 @@ export class Search {
     this.model = model;
     this.limits = limits;
     this.current = this.best = this.closest = start;
+    // A small residual alone does not show that a guess is good, but a prediction is known to be.
+    this.#amplification = model.border ? 1 : Infinity;
     this.#firstCall = equation.flow.calls;
   }
 
@@ -51,8 +54,8 @@ export class Search {
 
   moveTo(next: Iterate): void {
     const { x, residual } = this.current;
-    const moved = norm2(mix(1, this.equation.stateOf(next.x), -1, x));
-    this.#amplification = moved / (norm2(mix(1, next.residual, -1, residual)) || Infinity);
+    const moved = distance(this.equation.stateOf(next.x), x);
+    this.#amplification = moved / (distance(next.residual, residual) || Infinity);
     this.current = next;
     if (next.norm <= this.best.norm) this.best = next;
     if (next.norm <= this.closest.norm) this.closest = next;
@@ -62,9 +65,9 @@ export class Search {
 
   /** Evaluates a fraction of a step, shortened if it is out of all proportion to the state. */
   attempt(step: Float64Array, fraction = 1): Promise<Iterate | undefined> {
-    const { x, norm } = this.current;
+    const { x, norm, size } = this.current;
     const { equation } = this;
-    const reach = 2 * norm2(equation.stateOf(x)) + 100 * norm;
+    const reach = 2 * size + 100 * norm;
     return equation.attempt(
       mix(1, x, fraction * Math.min(1, reach / norm2(equation.stateOf(step))), step),
     );

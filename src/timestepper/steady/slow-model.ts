@@ -2,13 +2,19 @@
 // Newton's method within the basis and plain time stepping outside it.
 import { axpy, dot, norm2 } from '../../core/arrays.js';
 import { Matrix } from '../../core/matrix.js';
+import { asColumn } from '../../linalg/columns.js';
 import { leastSquares } from '../../linalg/dense/orthogonal.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { addProduct, denseProduct } from '../../linalg/products.js';
 import { combine } from '../../linalg/sums.js';
 import { mix } from '../differences.js';
-import { type AsyncOperator, type Subspace, asColumn } from '../subspace.js';
-import type { Border } from './equation.js';
+import type { AsyncOperator, Subspace } from '../subspace.js';
+
+/** The constraint row·step = 0 on the steps of a continuation, and the derivative by its parameter. */
+export interface Border {
+  row: Float64Array;
+  column: Float64Array;
+}
 
 /** Time stepping damps a mode with a smaller multiplier well enough. */
 const SLOW = 0.5;
@@ -25,10 +31,12 @@ export class SlowModel {
   readonly space: Subspace;
   readonly maxBasisSize: number;
   border: Border | undefined;
-  largestBasis = 0;
+  /** The most vectors that the basis has held. */
+  peakDimension: number;
 
   constructor(space: Subspace, maxBasisSize = space.size > 2e5 ? 30 : 100, border?: Border) {
     this.space = space;
+    this.peakDimension = space.dimension;
     this.maxBasisSize = Math.max(maxBasisSize, space.dimension);
     this.border = border;
   }
@@ -79,11 +87,20 @@ export class SlowModel {
         return { step, met: space.dimension === space.size };
       }
       const [length] = await space.extend([asColumn(step.subarray(0, space.size))], apply);
-      this.largestBasis = Math.max(this.largestBasis, space.dimension);
+      this.peakDimension = Math.max(this.peakDimension, space.dimension);
       if (length === 0) return { step, met: true };
       const error = length * space.images.columnsView(space.dimension - 1).normFrobenius();
       if (error <= allowed(step)) return { step: this.solve(r, offset), met: true };
     }
+  }
+
+  /** What a step leaves of the linear equation F′·step + column·δp = step, in the model. */
+  misfit(step: Float64Array): Float64Array {
+    const { basis, images, size } = this.space;
+    const moved = step.subarray(0, size);
+    const image = denseProduct(images, denseProduct(basis, asColumn(moved), 'C')).data;
+    if (this.border) axpy(step[size], this.border.column, image);
+    return mix(1, image, -1, moved);
   }
 
   /** Drops the modes that time stepping damps, but keeps `least`, and leaves room to grow. */

@@ -1,19 +1,22 @@
-// The eigenvalues of largest modulus of an operator that has to be awaited: Arnoldi with thick
-// restarts. Unlike linalg's Krylov–Schur it starts from any subspace and tests at almost every
+// The eigenvalues of largest modulus of an operator that has to be awaited, by the residual Arnoldi
+// method: the basis grows by the worst residual, not by the last image. So it may start from any
+// subspace, such as that of a nearby state, which Krylov–Schur may not. It tests at almost every
 // step, because each product is a run of a simulator.
 import * as complex from '../core/complex.js';
 import { largest } from '../core/lists.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
-import { columnNorms, orthogonalize } from '../linalg/columns.js';
+import { columnNorms, columnsOf, orthogonalize } from '../linalg/columns.js';
 import { denseProduct } from '../linalg/products.js';
-import { type AsyncOperator, type Leading, Subspace, columnsOf } from './subspace.js';
+import { type AsyncOperator, type Leading, Subspace } from './subspace.js';
 
 export interface ArnoldiSettings {
   /** How many values are wanted, given all the moduli in descending order. */
   howMany: (moduli: number[]) => number;
   /** The residual to reach, given the wanted moduli. */
   tolerance: (moduli: number[]) => number;
+  /** Every value above this is wanted, so the search has to show that none is left. */
+  threshold?: number;
   maxProducts: number;
   random: Random;
   /** Maps a random vector into the space in which the operator works. */
@@ -81,7 +84,10 @@ export async function findLeading(
     const locked = denseProduct(space.basis, found.Q);
     const deflate = (x: Matrix) => (orthogonalize(x, locked), x);
     const [moduli, tolerance] = [moduliOf(found), settings.tolerance(moduliOf(found))];
-    const cutoff = moduli[moduli.length - 1] + 10 * tolerance;
+    const cutoff = Math.min(
+      moduli[moduli.length - 1] + 10 * tolerance,
+      settings.threshold ?? Infinity,
+    );
     const rest = new Subspace(space.size, space.field);
     const search: ArnoldiSettings = {
       ...settings,
