@@ -30,9 +30,10 @@ export interface MatrixSource {
 const NO_STATE = new Float64Array(0);
 
 /** Newton's method needs few digits of the derivative, so one difference of a function is enough. */
-function roughSlope(family: Family, s: number, step: number): AnyMatrix {
+function roughSlope(family: Family, s: number, here: AnyMatrix, width: number): AnyMatrix {
+  const step = 1e-7 * Math.min(width, Math.abs(s) + 0.01 * width) + 1e-12 * Math.abs(s);
   try {
-    return combine([0.5 / step, -0.5 / step], [family.at([s + step]), family.at([s - step])]);
+    return combine([1 / step, -1 / step], [family.at([s + step]), here]);
   } catch (error) {
     if (hasCode(error, 'NOT_FINITE')) return family.at([s], { parameter: 0 });
     throw error;
@@ -48,18 +49,18 @@ function familySource(problem: unknown, free: string, width: number): MatrixSour
     throw invalidArgument('The matrices of the family', 'real', 'complex');
   };
   const isOpaque = isRecord(problem) && typeof problem.family === 'function';
+  // A residual, the step from it and the analysis of a point all ask for the same matrix.
+  let last: { s: number; matrix: AnyMatrix } | undefined;
+  const matrixAt = (s: number) => {
+    if (last?.s !== s) last = { s, matrix: real(family.at([s])) };
+    return last.matrix;
+  };
   const slopeAt = (s: number) =>
-    isOpaque
-      ? roughSlope(
-          family,
-          s,
-          1e-5 * Math.min(width, Math.abs(s) + 0.01 * width) + 1e-12 * Math.abs(s),
-        )
-      : family.at([s], { parameter: 0 });
+    isOpaque ? roughSlope(family, s, matrixAt(s), width) : family.at([s], { parameter: 0 });
   return {
     start: Float64Array.of(start),
     imbalance: () => NO_STATE,
-    linearize: ([s]) => ({ matrix: real(family.at([s])), column: NO_STATE }),
+    linearize: ([s]) => ({ matrix: matrixAt(s), column: NO_STATE }),
     slope: ([s], [speed]) => scaled(speed, real(slopeAt(s))),
     parametersAt: ([s]) => numbersAmong(family.parametersAt([s]) as Record<string, number>),
   };
