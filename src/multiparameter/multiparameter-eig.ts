@@ -16,6 +16,7 @@ import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../core/
 import { conditionWarnings, residualWarnings } from '../core/warnings.js';
 import { normalizeColumns } from '../linalg/columns.js';
 import { createIteration, fewerValuesWarning } from '../linalg/krylov/eigs.js';
+import { balanceEquations } from './balance.js';
 import { allTuples } from './dense.js';
 import { requireDenseMemory } from './determinants.js';
 import { nearestTuples } from './nearest.js';
@@ -23,7 +24,6 @@ import type { PolishedTuple } from './polish.js';
 import {
   type Equations,
   type MultiparameterEigProblem,
-  balanceEquations,
   orderOf,
   readEquations,
   residualMeasure,

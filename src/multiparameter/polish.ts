@@ -1,15 +1,17 @@
 // From an approximate eigenvector of the determinants to an accurate tuple.
+import { commonField, widthOf } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
 import { largest, orderBy, range, sum } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
-import type { Complex } from '../core/types.js';
+import type { Complex, Field } from '../core/types.js';
 import { factorBordered } from '../linalg/bordered.js';
 import { columnNorms } from '../linalg/columns.js';
 import { leastSquares, singularValues, svd } from '../linalg/dense/orthogonal.js';
 import { DenseLU } from '../linalg/dense/triangular.js';
+import { newton } from '../linalg/newton.js';
 import { denseProduct } from '../linalg/products.js';
 import { Factorizer } from '../linalg/solve.js';
-import { combine, scaled } from '../linalg/sums.js';
+import { scaled } from '../linalg/sums.js';
 import { type Eigentuple, type Equations, equationAt, residualMeasure } from './problem.js';
 
 export interface PolishedTuple extends Eigentuple {
@@ -86,20 +88,31 @@ function eliminate(row: Matrix[], tuple: Complex[], vector: Matrix) {
   };
 }
 
-/** One Newton step, in complex arithmetic and at the cost of one factorization an equation. */
+/** A tuple and its vectors as one real vector, with complex entries interleaved. */
+function pack({ tuple, vectors }: Eigentuple, field: Field): Float64Array {
+  const head = Matrix.fromVector(field === 'real' ? tuple.map(complex.re) : tuple);
+  return Matrix.joinColumns([head, ...vectors].map((part) => part.over(field).transpose())).data;
+}
+
+function unpack(equations: Equations, x: Float64Array, field: Field): Eigentuple {
+  const whole = new Matrix(x.length / widthOf(field), 1, field, x);
+  let end = 0;
+  const take = (rows: number) => whole.block((end += rows) - rows, 0, rows, 1);
+  const tuple = take(equations.length).over('complex').column(0);
+  return { tuple, vectors: equations.map(([{ rows }]) => take(rows)) };
+}
+
+/** What Newton's method subtracts, at the cost of one factorization an equation. */
 function newtonStep(equations: Equations, { tuple, vectors }: Eigentuple) {
   const parts = equations.map((row, i) => eliminate(row, tuple, vectors[i]));
   const system = Matrix.joinColumns(parts.map((part) => part.constraint)).transpose();
   if (!Number.isFinite(system.normFrobenius())) return undefined;
   const jacobian = system.columnsView(1, system.cols);
-  const change = new DenseLU(jacobian).applyInverse(system.columnsView(0));
-  const steps = change.over('complex').column(0);
-  const weights = Matrix.fromVector([-1, ...(change.field === 'real' ? change.data : steps)]);
+  const change = scaled(-1, new DenseLU(jacobian).applyInverse(system.columnsView(0)));
+  const weights = Matrix.fromVector([1, ...change.column(0)]);
   return {
-    tuple: tuple.map((z, j) => complex.add(z, steps[j])),
-    vectors: vectors.map((vector, i) =>
-      unitVector(combine([1, 1], [vector, denseProduct(parts[i].moves, weights)])),
-    ),
+    tuple: change.over('complex').column(0),
+    vectors: parts.map(({ moves }) => denseProduct(moves, weights)),
     condition: 1 / singularValues(jacobian)[tuple.length - 1],
   };
 }
@@ -111,19 +124,24 @@ export const tupleDistance = (a: Complex[], b: Complex[]): number =>
 export function tuplePolisher(equations: Equations): (start: Eigentuple) => PolishedTuple {
   const measure = residualMeasure(equations);
   return (start) => {
+    const field = commonField(equations[0][0], ...start.tuple, ...start.vectors);
     const reach = 0.01 * (1 + sum(start.tuple.map(complex.abs)));
-    let best = { ...start, residual: largest(measure(start)), condition: 1 };
-    for (let step = 0, current = start; step < 12; step++) {
-      const next = newtonStep(equations, current);
-      if (!next) break;
-      if (step === 0) best.condition = next.condition;
-      if (!(tupleDistance(next.tuple, start.tuple) < reach)) break;
-      const residual = largest(measure(next));
-      if (residual < best.residual) best = { ...next, residual };
-      else if (best.residual < 1e-13) break;
-      if (best.residual < 8 * Number.EPSILON) break;
-      current = next;
-    }
-    return best;
+    let condition = 1;
+    const residual = (x: Float64Array) => {
+      const current = unpack(equations, x, field);
+      const isNear = tupleDistance(current.tuple, start.tuple) < reach;
+      return isNear ? Float64Array.from(measure(current)) : undefined;
+    };
+    const step = (x: Float64Array) => {
+      const change = newtonStep(equations, unpack(equations, x, field));
+      condition = change?.condition ?? condition;
+      return change && pack(change, field);
+    };
+    // One step is taken even from an exact start, since it gives the condition number.
+    const settings = { residualTolerance: -1, stepTolerance: 1e-10, maxIterations: 12 };
+    const outcome = newton({ residual, step }, pack(start, field), { ...settings, maxHalvings: 1 });
+    const { tuple, vectors } = unpack(equations, outcome.x, field);
+    const worst = largest(outcome.residual);
+    return { tuple, vectors: vectors.map(unitVector), residual: worst, condition };
   };
 }

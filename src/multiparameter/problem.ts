@@ -1,21 +1,15 @@
-// The data of a multiparameter problem Aᵢ₀vᵢ = Σⱼ λⱼAᵢⱼvᵢ: reading, scaling and residuals.
+// The data of a multiparameter problem Aᵢ₀vᵢ = Σⱼ λⱼAᵢⱼvᵢ: reading, and residuals.
 import { commonField } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
 import { ResolventError } from '../core/errors.js';
-import { largest, range, sum } from '../core/lists.js';
+import { sum } from '../core/lists.js';
 import { type MatrixLike, asSquare, requireRows } from '../core/matrix-input.js';
 import type { Matrix } from '../core/matrix.js';
 import { listOf } from '../core/options.js';
 import type { AnyMatrix } from '../core/sparse-matrix.js';
 import type { Complex, Scalar } from '../core/types.js';
 import { denseProduct } from '../linalg/products.js';
-import {
-  combine,
-  equilibrate,
-  nearestPowerOfTwo,
-  scaleRowsAndColumns,
-  scaled,
-} from '../linalg/sums.js';
+import { combine } from '../linalg/sums.js';
 
 /** `A[i]` is `[Ai0, …, Aim]`, for the equation Ai0·v = (λ1·Ai1 + … + λm·Aim)·v. */
 export type MultiparameterEigProblem = readonly (readonly MatrixLike[])[];
@@ -68,47 +62,4 @@ export function residualMeasure(equations: Equations): (found: Eigentuple) => nu
       const size = norms[i][0] + sum(tuple.map((z, j) => complex.abs(z) * norms[i][j + 1]));
       return (error === 0 ? 0 : error / size) / vectors[i].norm1();
     });
-}
-
-export interface BalancedEquations {
-  equations: Equations;
-  /** The value of each parameter that the balanced problem calls 1. */
-  units: number[];
-  restore(found: Eigentuple): Eigentuple;
-}
-
-/** Factors for the columns of a table of norms that even out its nonzero entries. */
-function columnWeights(norms: number[][]): number[] {
-  const meanLog = (sizes: number[]) => {
-    const logs = sizes.filter((size) => size > 0).map(Math.log2);
-    return logs.length ? sum(logs) / logs.length : 0;
-  };
-  let weights = norms[0].map(() => 1);
-  for (let sweep = 0; sweep < 8; sweep++) {
-    const levels = norms.map((row) => 2 ** meanLog(row.map((norm, j) => norm * weights[j])));
-    weights = weights.map((_, j) => 2 ** -meanLog(norms.map((row, i) => row[j] / levels[i])));
-  }
-  return weights.map((weight) => nearestPowerOfTwo(weight / weights[0]));
-}
-
-/** Scales parameters, equations, rows and columns by powers of two, to norms near 1. */
-export function balanceEquations(original: Equations): BalancedEquations {
-  const weights = columnWeights(original.map((row) => row.map((matrix) => matrix.norm1())));
-  const scales = original.map((row) => equilibrate(row, weights));
-  const equations = original.map((row, i) => {
-    const even = row.map((matrix) =>
-      scaleRowsAndColumns(matrix, scales[i].rows, scales[i].columns),
-    );
-    const size = nearestPowerOfTwo(largest(even.map((matrix, j) => weights[j] * matrix.norm1())));
-    return even.map((matrix, j) => scaled(weights[j] / size, matrix));
-  });
-  const units = range(original.length).map((j) => weights[j + 1]);
-  return {
-    equations,
-    units,
-    restore: ({ tuple, vectors }) => ({
-      tuple: tuple.map((z, j) => complex.mul(z, units[j])),
-      vectors: vectors.map((vector, i) => scaleRowsAndColumns(vector, scales[i].columns)),
-    }),
-  };
 }

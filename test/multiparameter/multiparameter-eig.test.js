@@ -153,6 +153,51 @@ test('a singular problem gives only its true tuples', () => {
   }
 });
 
+test('a singular problem may have its tuples at any scale', () => {
+  for (const [sx, sy] of [
+    [1e-6, 1e-6],
+    [1e8, 1e8],
+    [1e-7, 1e5],
+  ]) {
+    const ellipse = conic({ k: -5, xx: sx ** -2, yy: sy ** -2 });
+    const { tuples } = multiparameterEig([ellipse, conic({ k: -2 * sx * sy, xy: 1 })]);
+    const unscaled = tuples.map(([x, y]) => [complex.div(x, sx), complex.div(y, sy)]);
+    assertTuples(
+      unscaled,
+      [
+        [1, 2],
+        [2, 1],
+        [-1, -2],
+        [-2, -1],
+      ],
+      1e-12,
+    );
+  }
+});
+
+test('a negligible matrix does not set the units', () => {
+  const A = randomProblem([4, 3], 6);
+  const [exact, ...noisy] = [0, 1e-17, 1e-60].map((size) =>
+    multiparameterEig([[A[0][0], A[0][1], scale(A[0][2], size)], A[1]]),
+  );
+  assertSpectrum(
+    exact.values,
+    range(3).flatMap(() => eig(A[0][0], { B: A[0][1] }).values),
+    1e-10,
+  );
+  for (const result of noisy) {
+    assertVerified(result);
+    assertTuples(result.tuples, exact.tuples);
+  }
+});
+
+test('a defective tuple of a singular problem keeps its copies', () => {
+  for (const seed of range(5)) {
+    const { tuples } = multiparameterEig([conic({ xx: 1 }), conic({ yy: 1 })], { seed });
+    assertTuples(tuples, Array(4).fill([0, 0]), 1e-5);
+  }
+});
+
 test('a tangency is a double tuple, with a warning', () => {
   const result = multiparameterEig([conic({ k: -1, xx: 1, yy: 1 }), [[[1]], [[0.6]], [[0.8]]]]);
   assertTuples(

@@ -140,6 +140,26 @@ test('Arnoldi takes a C whose eigenvalues fade to zero', () => {
   assertAllClose(near.values, Array.from(dense.values), 1e-9);
 });
 
+test('the origins of λ and μ do not matter', () => {
+  const problem = randomProblem(5, 3);
+  const { values } = nepv(problem);
+  const A = add(problem.A, scale(add(problem.B, problem.C), 1e6));
+  const moved = { ...problem, A, P: add(problem.P, scale(problem.Q, 1e6)) };
+  const expected = Array.from(values, (value) => value + 1e6);
+  assertAllClose(nepv(moved).values, expected, 1e-13);
+  const near = nepv(moved, { k: 1, sigma: expected[2], method: 'arnoldi' });
+  assertAllClose(near.values, [expected[2]], 1e-13);
+});
+
+test('stiff directions leave the solutions of the soft ones', () => {
+  const soft = randomProblem(3, 4);
+  const [whole, stiff] = [randomProblem(5, 5), Matrix.diagonal([0, 0, 0, 1e8, 3e9])];
+  for (const name of ['A', 'C', 'P']) whole[name].setBlock(0, 0, soft[name]);
+  const expected = Array.from(nepv({ A: soft.A, C: soft.C, P: soft.P }).values);
+  const { values } = nepv({ A: add(whole.A, stiff), C: whole.C, P: whole.P });
+  assertAllClose(values.slice(0, -2), expected, 1e-5);
+});
+
 test('bad input is refused, and a shortfall is reported', () => {
   const I = Matrix.identity(2);
   assertFails(

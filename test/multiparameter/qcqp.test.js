@@ -171,6 +171,33 @@ test('position and units do not matter', () => {
   assertAllClose(x, [1000 - 0.006, -8000], 1e-9);
 });
 
+test('bounds of very different sizes hide nothing', () => {
+  const box = (...sides) =>
+    sides.flatMap(([low, high], j) => [
+      { q: unit(2, j, -0.5), gamma: low },
+      { q: unit(2, j, 0.5), gamma: -high },
+    ]);
+  for (const [objective, inequalities, x] of [
+    [{ Q: diagonal([1, 1]), q: [-1, -1] }, box([-1e20, 0.5], [-1e20, 1e20]), [0.5, 1]],
+    [{ Q: diagonal([-1, 1]), q: [-0.1, -1] }, box([-0.3, 0.5], [-1e20, 1e20]), [0.5, 1]],
+    [{ q: [1e-8, 1e8] }, box([-1e8, 1e8], [-1e-8, 1e-8]), [-1e8, -1e-8]],
+    [{ q: [1.5, 2] }, [sphere(2), sphere(2, 1e9)], [-0.6, -0.8]],
+  ]) {
+    const result = qcqp({ objective, inequalities });
+    assert.deepEqual(result.warnings, []);
+    assertAllClose(result.x, x, 1e-12, 0);
+  }
+});
+
+test('a variable that enters a constraint linearly may have any unit', () => {
+  // The points of the parabola y = x² nearest (0, 2), with y in units of 10⁻⁸.
+  const { value } = qcqp({
+    objective: { Q: diagonal([1, 1e-16]), q: [0, -2e-8], gamma: 4 },
+    equalities: [{ Q: diagonal([1, 0]), q: [0, -0.5e-8] }],
+  });
+  assertClose(value, 1.75);
+});
+
 test('an infeasible or unbounded problem says so', () => {
   const objective = { Q: diagonal([1, -1]), q: [1, 0.3] };
   const distant = { Q: Matrix.identity(2), q: [-3, 0], gamma: 8 };

@@ -19,7 +19,7 @@ import type { SolutionSet } from './solutions.js';
 export interface NearSearch {
   sigma: number;
   count: number;
-  maxSteps?: number;
+  maxIterations?: number;
   random: Random;
   onProgress?: (progress: Progress) => void;
 }
@@ -80,7 +80,7 @@ function tiltFor(C: Matrix, random: Random): number {
 export function searchNear(
   problem: NepvMatrices,
   set: SolutionSet,
-  { sigma, count, maxSteps, random, onProgress }: NearSearch,
+  { sigma, count, maxIterations, random, onProgress }: NearSearch,
 ): { converged: boolean; steps: number } | undefined {
   const tilt = tiltFor(problem.C, random);
   const tilted = { ...problem, C: combine([1, tilt], [problem.C, problem.B]) };
@@ -89,12 +89,12 @@ export function searchNear(
   const { operator, shift } = inverted;
   const bytes = 16 * operator.size;
   requireMemory(
-    bytes * (maxSteps ? Math.min(maxSteps, operator.size) : 64),
+    bytes * (maxIterations ? Math.min(maxIterations, operator.size) : 64),
     'The Arnoldi basis of nepv',
   );
   const limit = Math.min(
     operator.size,
-    maxSteps ?? Math.min(1500, Math.floor(memoryLimit() / 2 / bytes)),
+    maxIterations ?? Math.min(1500, Math.floor(memoryLimit() / 2 / bytes)),
   );
   const filter = symmetryFilter(operator);
   const searched: number[] = [];

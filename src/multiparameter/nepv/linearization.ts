@@ -14,6 +14,8 @@ import type { Equations } from '../problem.js';
 import type { NepvMatrices } from './problem.js';
 import { SCATTER, type SolutionSet } from './solutions.js';
 
+export const linearizedOrder = (n: number): number => n * (2 * n - 1);
+
 /** A two-parameter problem in (λ, μ), of orders n and 2n − 1, that every solution satisfies. */
 export function linearize({ A, B, C, P, Q }: NepvMatrices, random: Random): Equations {
   const n = A.rows;

@@ -68,17 +68,19 @@ export const matrixAt = ({ A, B, C }: NepvMatrices, lambda: number, mu: number):
 
 /** The relative backward error, with μ recomputed from the vector. */
 export function nepvResidual(problem: NepvMatrices, { lambda, vector }: NepvSolution): number {
-  const { A, B, C } = problem;
+  const { A, B, C, P, Q } = problem;
   const mu = quotientOf(problem, vector);
   const error = denseProduct(matrixAt(problem, lambda, mu), vector).norm1();
-  const size = A.norm1() + Math.abs(lambda) * B.norm1() + Math.abs(mu) * C.norm1();
+  // Even where μ vanishes, it is only as certain as P.
+  const muSize = (P.norm1() * vector.normFrobenius() ** 2) / quadraticForm(Q, vector);
+  const size = A.norm1() + Math.abs(lambda) * B.norm1() + muSize * C.norm1();
   return error === 0 ? 0 : error / size / vector.norm1();
 }
 
 /** B = I, every solution has |μ| ≤ 1, and A and C have norms of at most 1. */
 export interface StandardNepv extends NepvMatrices {
-  /** The value of λ that the standard form calls 1. */
-  unit: number;
+  /** What the standard form calls this λ. */
+  levelOf(lambda: number): number;
   restore(solution: NepvSolution): NepvSolution;
 }
 
@@ -95,19 +97,31 @@ function congruenceBy(definite: Matrix, name: string) {
 export function standardize(problem: NepvMatrices): StandardNepv {
   const { L, apply } = congruenceBy(problem.B, 'B');
   const quotients = hermitianEigenvalues(congruenceBy(problem.Q, 'Q').apply(problem.P));
-  const muUnit = Math.max(-quotients[0], quotients[quotients.length - 1]) || 1;
-  const [A, C, P, Q] = [problem.A, problem.C, problem.P, problem.Q].map(apply);
+  const [low, high] = [quotients[0], quotients[quotients.length - 1]];
+  const muOrigin = (low + high) / 2;
+  // A range of μ that is only rounding must not be stretched.
+  const muUnit = Math.max((high - low) / 2, 1e-8 * Math.abs(muOrigin)) || 1;
+  const [uncentred, C, P, Q] = [
+    matrixAt(problem, 0, muOrigin),
+    problem.C,
+    combine([1, -muOrigin], [problem.P, problem.Q]),
+    problem.Q,
+  ].map(apply);
+  const B = Matrix.identity(C.rows, C.field);
+  // The lowest value is the origin, since the others of a discretized operator are far above it.
+  const origin = hermitianEigenvalues(uncentred)[0];
+  const A = combine([1, -origin], [uncentred, B]);
   const unit = Math.max(A.norm1(), muUnit * C.norm1()) || 1;
   return {
     A: scaled(1 / unit, A),
-    B: Matrix.identity(A.rows, A.field),
+    B,
     C: scaled(muUnit / unit, C),
     P: scaled(1 / muUnit / Q.norm1(), P),
     Q: scaled(1 / Q.norm1(), Q),
-    unit,
+    levelOf: (lambda) => (lambda - origin) / unit,
     restore: ({ lambda, mu, vector }) => ({
-      lambda: lambda * unit,
-      mu: mu * muUnit,
+      lambda: origin + lambda * unit,
+      mu: muOrigin + mu * muUnit,
       vector: solveTriangular(L, 'L', vector, 'C'),
     }),
   };

@@ -20,6 +20,7 @@ import {
   quadraticForm,
   quotientOf,
 } from './problem.js';
+import { sweepCurves } from './sweep.js';
 
 /** How far rounding can move a multiple eigenvalue of the linearization in standard form. */
 export const SCATTER = 2e-3;
@@ -107,7 +108,7 @@ export class SolutionSet {
     const mu = quotientOf(this.#problem, vector);
     const error = denseProduct(matrixAt(this.#problem, lambda, mu), vector).normFrobenius();
     const isSame = (other: NepvSolution) =>
-      Math.abs(other.lambda - lambda) + Math.abs(other.mu - mu) < 1e-11 ||
+      Math.abs(other.lambda - lambda) + Math.abs(other.mu - mu) < 1e-10 ||
       complex.abs(inner(other.vector, vector)) > 1 - 1e-12;
     if (error < 1e-12 && !this.solutions.some(isSame)) this.solutions.push({ lambda, mu, vector });
   }
@@ -139,6 +140,11 @@ export class SolutionSet {
     orderBy(gaps, Math.abs)
       .filter((j, rank) => Math.abs(gaps[j]) < (rank < 2 ? SCATTER : 1e-8))
       .forEach((j) => this.#offer(polishCrossing(problem, [starts[j].lambda, starts[j].mu])));
+  }
+
+  /** Adds the solutions that a sweep along the eigenvalue curves brackets. */
+  searchCurves(): void {
+    for (const start of sweepCurves(this.#problem)) this.#offer(polish(this.#problem, start));
   }
 
   /** Adds the solutions with Cv = 0, which a singular linearization need not have. */

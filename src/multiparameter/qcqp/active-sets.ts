@@ -6,6 +6,8 @@ import { requireMemory } from '../../core/memory.js';
 import type { Random } from '../../core/random.js';
 import type { Progress } from '../../core/types.js';
 import { singularValues } from '../../linalg/dense/orthogonal.js';
+import { denseProduct } from '../../linalg/products.js';
+import { scaled } from '../../linalg/sums.js';
 import { type Candidates, candidatesByHomotopy, genericCount, subsets } from './homotopy.js';
 import {
   type Stationary,
@@ -22,11 +24,15 @@ import {
   type Quadratic,
   isLinear,
   magnitudeAt,
+  normalized,
   pointOf,
   slopeAt,
+  slopeMagnitudeAt,
+  substitute,
   valueAt,
 } from './quadratic.js';
 import { eliminateLinear } from './reduction.js';
+import { scalingChart, typicalLength } from './units.js';
 
 export interface Search {
   method: 'auto' | 'eigenvalues' | 'homotopy';
@@ -36,7 +42,13 @@ export interface Search {
   onProgress?: (progress: Progress) => void;
 }
 
-export interface FoundPoint extends Stationary {
+export interface Located {
+  x: Float64Array;
+  /** Each entry of `x` has the rounding errors of a number this much larger. */
+  floor: number;
+}
+
+export interface FoundPoint extends Stationary, Located {
   value: number;
   /** Whether it may lie on a curve of KKT points. */
   isDegenerate: boolean;
@@ -46,7 +58,7 @@ export interface Enumeration {
   /** By ascending value. */
   points: FoundPoint[];
   /** Feasible points without multipliers. One is the minimum only if its gradients are dependent. */
-  irregular: Float64Array[];
+  irregular: Located[];
   isComplete: boolean;
 }
 
@@ -103,9 +115,15 @@ function findCandidates(terms: Quadratic[], { method, random, used }: Search): C
   return candidatesByHomotopy(terms, random);
 }
 
-function isNear(a: Float64Array, b: Float64Array, tolerance: number): boolean {
-  return norm2(a.map((entry, j) => entry - b[j])) < tolerance * (1 + norm2(a));
+function isNear(a: Float64Array, b: Float64Array, tolerance: number, floor: number): boolean {
+  return norm2(a.map((entry, j) => entry - b[j])) <= tolerance * (floor + norm2(a));
 }
+
+/** `length` is the scale of the problem that gave `x`. Its larger entries blur the smaller too. */
+const locate = (x: Float64Array, length: number): Located => ({
+  x,
+  floor: length + 1e-3 * norm2(x),
+});
 
 function hasDependentGradients(constraints: Quadratic[], x: Float64Array): boolean {
   const values = singularValues(slopesAt(constraints, x));
@@ -116,58 +134,63 @@ function hasDependentGradients(constraints: Quadratic[], x: Float64Array): boole
 function solveEqualities(objective: Quadratic, constraints: Quadratic[], search: Search) {
   const reduced = eliminateLinear(objective, constraints);
   if (!reduced) return { points: [], irregular: [], isComplete: true };
-  const { chart } = reduced;
-  const n = chart.cols - 1;
+  const n = reduced.chart.cols - 1;
   if (n === 0) {
-    const x = pointOf(chart, new Float64Array(0));
-    return { points: [{ x, isDegenerate: false }], irregular: [], isComplete: true };
+    const vertex = locate(pointOf(reduced.chart, new Float64Array(0)), 0);
+    return { points: [{ ...vertex, isDegenerate: false }], irregular: [], isComplete: true };
   }
   // More equalities than variables hold only at solutions of the first few.
-  const terms = reduced.terms.slice(0, n + 1);
+  const leading = reduced.terms.slice(0, n + 1);
+  // Each active set has a scale of its own.
+  const length = typicalLength(leading);
+  const stretch = scalingChart(range(n).fill(length));
+  const terms = leading.map((g) => normalized(substitute(g, stretch)));
+  const chart = denseProduct(reduced.chart, stretch);
   const { starts, irregular, isComplete } = findCandidates(terms, search);
   const points: Stationary[] = [];
   for (const start of starts) {
-    const point = points.some(({ x }) => isNear(x, start, 1e-9))
-      ? undefined
-      : polishStationary(terms, start);
+    if (points.some(({ x }) => isNear(x, start, 1e-9, 1))) continue;
+    const point = polishStationary(terms, start);
     if (point) points.push(point);
   }
   return {
     points: points.map((point) => ({
-      x: pointOf(chart, point.x),
+      ...locate(pointOf(chart, point.x), length),
       isDegenerate: isDegenerate(terms, point),
     })),
     irregular: irregular.flatMap((start) => {
       const y = restoreFeasibility(terms.slice(1), start);
-      return y && hasDependentGradients(terms.slice(1), y) ? [pointOf(chart, y)] : [];
+      const isIrregular = y && hasDependentGradients(terms.slice(1), y);
+      return isIrregular ? [locate(pointOf(chart, y), length)] : [];
     }),
     isComplete,
   };
 }
 
-const excess = (g: Quadratic, x: Float64Array) => valueAt(g, x) / (magnitudeAt(g, x, 1) || 1);
+export function isFeasible({ equalities, inequalities }: Program, { x, floor }: Located): boolean {
+  const excess = (g: Quadratic) => valueAt(g, x) / (magnitudeAt(g, x, floor) || 1);
+  return (
+    equalities.every((g) => Math.abs(excess(g)) < FEASIBILITY) &&
+    inequalities.every((g) => excess(g) < FEASIBILITY)
+  );
+}
 
-export const isFeasible = ({ equalities, inequalities }: Program, x: Float64Array): boolean =>
-  equalities.every((g) => Math.abs(excess(g, x)) < FEASIBILITY) &&
-  inequalities.every((g) => excess(g, x) < FEASIBILITY);
-
-/** The multipliers of all constraints at `x`, if it is a KKT point with this active set. */
-function multipliersAt(
-  program: Program,
-  active: number[],
-  x: Float64Array,
-): Float64Array | undefined {
+/** The multipliers of all constraints at a point, if it is a KKT point with this active set. */
+function multipliersAt(program: Program, active: number[], { x, floor }: Located) {
   const { objective, equalities, inequalities } = program;
-  const terms = [objective, ...equalities, ...pick(inequalities, active)];
+  const given = [objective, ...equalities, ...pick(inequalities, active)];
+  const forces = given.map((g) => slopeMagnitudeAt(g, x, floor) || 1);
+  const terms = given.map((g, j) => scaled(1 / forces[j], g));
   const fitted = fitMultipliers(terms, x);
   const size = 1 + norm2(fitted);
-  if (size > 1e7 * (1 + norm2(x))) return undefined;
-  if (norm2(slopeAt(lagrangian(terms, fitted), x)) > 1e-8 * (1 + norm2(x))) return undefined;
-  const signed = fitted.subarray(equalities.length);
-  if (signed.some((multiplier) => multiplier < -1e-11 * size)) return undefined;
+  if (size > 1e7 || norm2(slopeAt(lagrangian(terms, fitted), x)) > 1e-8) return undefined;
+  if (fitted.subarray(equalities.length).some((each) => each < -1e-11 * size)) return undefined;
   const multipliers = new Float64Array(equalities.length + inequalities.length);
-  multipliers.set(fitted.subarray(0, equalities.length));
-  active.forEach((index, j) => (multipliers[equalities.length + index] = Math.max(0, signed[j])));
+  fitted.forEach((each, j) => {
+    const multiplier = (each * forces[0]) / forces[j + 1];
+    if (j < equalities.length) multipliers[j] = multiplier;
+    else multipliers[equalities.length + active[j - equalities.length]] = Math.max(0, multiplier);
+  });
   return multipliers;
 }
 
@@ -188,12 +211,17 @@ export function enumerate(program: Program, search: Search): Enumeration {
         search,
       );
       result.isComplete &&= found.isComplete;
-      result.irregular.push(...found.irregular.filter((x) => isFeasible(program, x)));
-      for (const point of found.points.filter(({ x }) => isFeasible(program, x))) {
-        const multipliers = multipliersAt(program, active, point.x);
+      result.irregular.push(...found.irregular.filter((point) => isFeasible(program, point)));
+      for (const point of found.points.filter((each) => isFeasible(program, each))) {
+        const multipliers = multipliersAt(program, active, point);
         const isKnown = (other: FoundPoint) =>
-          isNear(other.x, point.x, point.isDegenerate || other.isDegenerate ? 1e-4 : 1e-7);
-        if (!multipliers) result.irregular.push(point.x);
+          isNear(
+            other.x,
+            point.x,
+            point.isDegenerate || other.isDegenerate ? 1e-4 : 1e-7,
+            Math.min(point.floor, other.floor),
+          );
+        if (!multipliers) result.irregular.push(point);
         else if (!result.points.some(isKnown))
           result.points.push({ ...point, multipliers, value: valueAt(objective, point.x) });
       }

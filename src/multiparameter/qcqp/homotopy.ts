@@ -6,6 +6,7 @@ import { binomial, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
+import { newton } from '../../linalg/newton.js';
 import { denseProduct } from '../../linalg/products.js';
 import { addScaled, scaled } from '../../linalg/sums.js';
 import { native } from '../../native/addon.js';
@@ -136,19 +137,30 @@ class KktHomotopy {
   }
 }
 
-/** Corrects `z` in place. Returns the tangent, unless the first step exceeds `limit` or they stall. */
-function correct(homotopy: KktHomotopy, z: Matrix, t: number, limit: number) {
-  let first = 0;
-  for (let step = 0; step < 4; step++) {
-    const solved = homotopy.solve(z, t);
-    const length = solved.columnsView(0).normFrobenius() / z.normFrobenius();
-    if (!(length < limit)) return undefined;
-    addScaled(z, 1, solved.columnsView(0));
-    first ||= length;
-    if (length < 1e-8) return { tangent: solved.columnsView(1), error: first };
-    limit = length / 8;
-  }
-  return undefined;
+/** The point of the path near `guess`, unless the first step exceeds `limit` or the steps stall. */
+function correct(homotopy: KktHomotopy, guess: Matrix, t: number, limit: number) {
+  const size = guess.normFrobenius();
+  const asPoint = (data: Float64Array) => new Matrix(guess.rows, 1, 'complex', data);
+  const lengths: number[] = [];
+  let tangent = guess;
+  // One factorization gives the step and the tangent, so the step itself serves as the residual.
+  const residual = (x: Float64Array) => {
+    const solved = homotopy.solve(asPoint(x), t);
+    const length = solved.columnsView(0).normFrobenius() / size;
+    if (!(length < (lengths.length > 0 ? lengths[lengths.length - 1] / 8 : limit)))
+      return undefined;
+    lengths.push(length);
+    tangent = solved.columnsView(1);
+    return solved.columnsView(0).data.map((entry) => -entry);
+  };
+  const outcome = newton({ residual, step: (_, step) => step }, guess.data, {
+    residualTolerance: 1e-8 * size,
+    maxIterations: 3,
+    maxHalvings: 0,
+  });
+  if (outcome.status !== 'converged') return undefined;
+  const z = addScaled(asPoint(outcome.x), -1, asPoint(outcome.residual));
+  return { z, tangent, error: lengths[0] };
 }
 
 /** Follows one path by Runge–Kutta steps. A singular end is approached until the steps fail. */
@@ -167,7 +179,7 @@ function track(homotopy: KktHomotopy, start: Matrix, accuracy: number) {
     const next = z.clone();
     slopes.forEach((slope, j) => addScaled(next, -h / (j % 3 ? 3 : 6), slope));
     const corrected = correct(homotopy, next, t - h, 10 * accuracy);
-    if (corrected) [z, t, tangent] = [next, t - h, corrected.tangent];
+    if (corrected) [z, t, tangent] = [corrected.z, t - h, corrected.tangent];
     step = corrected ? h * Math.min(2.5, 0.9 * (accuracy / corrected.error) ** 0.2) : h / 2;
   }
   return { z, t };

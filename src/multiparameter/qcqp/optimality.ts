@@ -1,11 +1,12 @@
 // Evidence on whether the least KKT point is the global minimum.
 import { norm2 } from '../../core/arrays.js';
-import { largest, range } from '../../core/lists.js';
+import { largest, range, sum } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { hermitianEigenvalues } from '../../linalg/dense/eigh.js';
 import { combine, scaled } from '../../linalg/sums.js';
 import {
   type Enumeration,
+  type Located,
   type Search,
   enumerate,
   isAffordable,
@@ -24,6 +25,7 @@ import {
   substitute,
 } from './quadratic.js';
 import { eliminateLinear } from './reduction.js';
+import { typicalLength } from './units.js';
 
 export const termsOf = ({ objective, equalities, inequalities }: Program): Quadratic[] => [
   objective,
@@ -45,10 +47,9 @@ function curvatureIn({ objective, equalities }: Program): (g: Quadratic) => numb
 
 /** A KKT point at which the Lagrangian is convex is a global minimum, by weak duality. */
 export function isCertified(program: Program, { multipliers }: Stationary): boolean {
-  return (
-    curvatureIn(program)(lagrangian(termsOf(program), multipliers)) >
-    -1e-12 * (1 + norm2(multipliers))
-  );
+  const terms = termsOf(program);
+  const sizes = [1, ...multipliers].map((each, j) => Math.abs(each) * hessianOf(terms[j]).norm1());
+  return curvatureIn(program)(lagrangian(terms, multipliers)) >= -1e-12 * sum(sizes);
 }
 
 /** Whether a few simple combinations show the feasible set bounded, or the objective coercive. */
@@ -75,8 +76,8 @@ export function isPlainlyAttained(program: Program): boolean {
   );
 }
 
-export const feasiblePointsOf = ({ points, irregular }: Enumeration): Float64Array[] => [
-  ...points.map(({ x }) => x),
+export const feasiblePointsOf = ({ points, irregular }: Enumeration): Located[] => [
+  ...points,
   ...irregular,
 ];
 
@@ -93,17 +94,21 @@ export function findFeasible(program: Program, search: Search): Enumeration {
  */
 export function probeFarAway(
   program: Program,
-  known: Float64Array[],
+  known: Located[],
   search: Search,
-): Float64Array[] | undefined {
+): Located[] | undefined {
   const n = program.objective.rows - 1;
-  const radius = 300 * (1 + largest(known.map(norm2)));
-  const chart = affineChart(search.random.vector(n), scaled(radius, Matrix.identity(n)));
+  const length = typicalLength(termsOf(program));
+  const radius = 300 * (length + largest(known.map(({ x }) => norm2(x))));
+  const chart = affineChart(
+    search.random.vector(n).map((entry) => length * entry),
+    scaled(radius, Matrix.identity(n)),
+  );
   const far = mapProgram(program, (g) => normalized(substitute(g, chart)));
   far.equalities.push(assemble(Matrix.identity(n), range(n).fill(0), -1));
   if (!isAffordable(far)) return undefined;
   const method = search.method === 'homotopy' ? 'homotopy' : 'auto';
   return feasiblePointsOf(enumerate(far, { ...search, method, used: new Set() }))
-    .map((y) => pointOf(chart, y))
-    .filter((x) => isFeasible(program, x));
+    .map(({ x }) => ({ x: pointOf(chart, x), floor: length }))
+    .filter((point) => isFeasible(program, point));
 }

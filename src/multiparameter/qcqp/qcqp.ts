@@ -5,8 +5,15 @@ import type { Matrix } from '../../core/matrix.js';
 import { COMMON_OPTIONS, oneOf, readOptions } from '../../core/options.js';
 import { Random } from '../../core/random.js';
 import type { CommonOptions, Evidence, Warning } from '../../core/types.js';
-import { type Enumeration, type Search, enumerate, requireAffordable } from './active-sets.js';
-import { type Stationary, lagrangian } from './kkt.js';
+import {
+  type Enumeration,
+  type FoundPoint,
+  type Located,
+  type Search,
+  enumerate,
+  requireAffordable,
+} from './active-sets.js';
+import { lagrangian } from './kkt.js';
 import {
   feasiblePointsOf,
   findFeasible,
@@ -28,7 +35,7 @@ import {
   substitute,
   valueAt,
 } from './quadratic.js';
-import { naturalChart } from './reduction.js';
+import { naturalChart } from './units.js';
 
 export interface QcqpOptions extends CommonOptions {
   /** By default, eigenvalues where they are cheap and provably complete, and otherwise paths. */
@@ -62,6 +69,8 @@ export interface QcqpResult extends Evidence<{
   kktPoints: KktPoint[];
 }
 
+const OPTIONS = { ...COMMON_OPTIONS, method: oneOf('auto', 'eigenvalues', 'homotopy') };
+
 const MESSAGES = {
   INCOMPLETE_SEARCH: 'Some KKT points may be missing, so a lower value may exist.',
   NOT_ISOLATED:
@@ -76,7 +85,7 @@ const warning = (code: keyof typeof MESSAGES): Warning => ({ code, message: MESS
 
 /** The program in natural units, each term divided by its entry of `sizes`. */
 function toNaturalUnits(original: Program) {
-  const chart = naturalChart(original.objective, termsOf(original).slice(1));
+  const chart = naturalChart(termsOf(original));
   const moved = mapProgram(original, (g) => substitute(g, chart));
   moved.objective.data[moved.objective.data.length - 1] = 0;
   const sizes = termsOf(moved).map((g) => maxAbs(g.data) || 1);
@@ -87,14 +96,14 @@ function restorePoint(
   original: Program,
   chart: Matrix,
   sizes: number[],
-  point: Stationary,
+  point: FoundPoint,
 ): KktPoint {
   const x = pointOf(chart, point.x);
   const multipliers = point.multipliers.map(
     (multiplier, j) => (multiplier * sizes[0]) / sizes[j + 1],
   );
   const terms = termsOf(original);
-  const floor = Math.min(...x.map((_, j) => chart.data[j * (chart.rows + 1)]));
+  const floor = point.floor * Math.min(...x.map((_, j) => chart.data[j * (chart.rows + 1)]));
   const forces = [1, ...multipliers].map(
     (weight, j) => Math.abs(weight) * slopeMagnitudeAt(terms[j], x, floor),
   );
@@ -112,7 +121,7 @@ function restorePoint(
 }
 
 /** Explains an enumeration that found nothing, or else returns feasible points. */
-function requireFeasible(program: Program, found: Enumeration, search: Search): Float64Array[] {
+function requireFeasible(program: Program, found: Enumeration, search: Search): Located[] {
   const known = feasiblePointsOf(found);
   if (known.length > 0) return known;
   const nearest = findFeasible(program, { ...search, method: 'auto' });
@@ -128,36 +137,21 @@ function requireFeasible(program: Program, found: Enumeration, search: Search): 
   );
 }
 
-/** Minimizes a quadratic, convex or not, subject to quadratic equalities and inequalities. */
-export function qcqp(problem: QcqpProblem, options?: QcqpOptions): QcqpResult {
-  const {
-    method = 'auto',
-    seed,
-    tolerance = 1e-10,
-    onProgress,
-  } = readOptions('qcqp', options, {
-    ...COMMON_OPTIONS,
-    method: oneOf('auto', 'eigenvalues', 'homotopy'),
-  });
-  const original = readProgram(problem);
-  requireAffordable(original);
-  const { chart, sizes, program } = toNaturalUnits(original);
-  const search: Search = { method, random: new Random(seed), used: new Set(), onProgress };
-  const found = enumerate(program, search);
-  const kktPoints = found.points.map((point) => restorePoint(original, chart, sizes, point));
-  const costliest = (['homotopy', 'eigenvalues'] as const).find((name) => search.used.has(name));
-  const stats: QcqpResult['stats'] = { method: costliest ?? 'linear' };
-
+/** The best feasible point, with what is known of it. Throws if there is no minimum. */
+function bestPoint(program: Program, found: Enumeration, search: Search, kktPoints: KktPoint[]) {
   const known = requireFeasible(program, found, search);
-  const height = (x: Float64Array) => valueAt(program.objective, x);
-  const isBelow = (x: Float64Array, other: Float64Array) =>
-    height(x) <
-    height(other) - 1e-9 * Math.abs(height(other)) - 1e-12 * magnitudeAt(program.objective, x, 10);
+  const height = ({ x }: Located) => valueAt(program.objective, x);
+  const isBelow = (point: Located, other: Located) =>
+    height(point) <
+    height(other) -
+      1e-9 * Math.abs(height(other)) -
+      1e-12 * magnitudeAt(program.objective, point.x, 10 * point.floor);
   const lowest = known[orderBy(known, height)[0]];
-  const certified = found.points.length > 0 && isCertified(program, found.points[0]);
-  const isKkt = certified || (found.points.length > 0 && !isBelow(lowest, found.points[0].x));
+  const first = found.points.at(0);
+  const certified = first !== undefined && isCertified(program, first);
+  const isKkt = first !== undefined && (certified || !isBelow(lowest, first));
   const far = certified || isPlainlyAttained(program) ? [] : probeFarAway(program, known, search);
-  if (far?.some((x) => isBelow(x, lowest))) {
+  if (far?.some((point) => isBelow(point, lowest))) {
     throw new ConvergenceError(
       'The objective has no minimum: feasible points far away are lower than every KKT point. Add a constraint that bounds x.',
       { kktPoints },
@@ -170,19 +164,38 @@ export function qcqp(problem: QcqpProblem, options?: QcqpOptions): QcqpResult {
       { kktPoints },
     );
   }
+  return { x: (isKkt ? first : lowest).x, certified, isKkt, isBounded: far !== undefined };
+}
+
+/** Minimizes a quadratic, convex or not, subject to quadratic equalities and inequalities. */
+export function qcqp(problem: QcqpProblem, options?: QcqpOptions): QcqpResult {
+  const settings = readOptions('qcqp', options, OPTIONS);
+  const { method = 'auto', seed, tolerance = 1e-10, onProgress } = settings;
+  const original = readProgram(problem);
+  requireAffordable(original);
+  const { chart, sizes, program } = toNaturalUnits(original);
+  const search: Search = { method, random: new Random(seed), used: new Set(), onProgress };
+  const found = enumerate(program, search);
+  const costliest = (['homotopy', 'eigenvalues'] as const).find((name) => search.used.has(name));
+  const kktPoints = found.points.map((point) => restorePoint(original, chart, sizes, point));
+  const best = bestPoint(program, found, search, kktPoints);
 
   const residuals = kktPoints.map(({ residual }) => residual);
   const warnings: Warning[] = [];
   if (!found.isComplete) warnings.push(warning('INCOMPLETE_SEARCH'));
   if (found.points.some((point) => point.isDegenerate)) warnings.push(warning('NOT_ISOLATED'));
-  if (!isKkt) warnings.push(warning('DEPENDENT_CONSTRAINTS'));
-  if (!far) warnings.push(warning('UNVERIFIED'));
+  if (!best.isKkt) warnings.push(warning('DEPENDENT_CONSTRAINTS'));
+  if (!best.isBounded) warnings.push(warning('UNVERIFIED'));
   if (largest(residuals) > tolerance) warnings.push(warning('INACCURATE'));
-  const x = pointOf(chart, isKkt ? found.points[0].x : lowest);
-  const best = {
+  const x = pointOf(chart, best.x);
+  return {
     x,
     value: valueAt(original.objective, x),
-    ...(isKkt && { multipliers: kktPoints[0].multipliers }),
+    ...(best.isKkt && { multipliers: kktPoints[0].multipliers }),
+    certified: best.certified,
+    kktPoints,
+    residuals,
+    warnings,
+    stats: { method: costliest ?? 'linear' },
   };
-  return { ...best, certified, kktPoints, residuals, warnings, stats };
 }

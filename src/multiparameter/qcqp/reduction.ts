@@ -1,10 +1,10 @@
-// Changes of variables: to a scale near 1, and onto the solutions of linear equalities.
+// The change of variables onto the solutions of linear equalities.
 import { maxAbs, norm2 } from '../../core/arrays.js';
-import { largest, range, sum } from '../../core/lists.js';
+import { range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { leastSquares, nullSpace, qr } from '../../linalg/dense/orthogonal.js';
 import { denseProduct } from '../../linalg/products.js';
-import { combine, nearestPowerOfTwo, scaled } from '../../linalg/sums.js';
+import { combine, scaled } from '../../linalg/sums.js';
 import {
   type Quadratic,
   affineChart,
@@ -24,61 +24,6 @@ const withoutNoise = (a: Matrix, size: number) =>
     'real',
     a.data.map((entry) => (Math.abs(entry) > NOISE * size ? entry : 0)),
   );
-
-/** Scales for the variables that even out the diagonals of the quadratic parts. */
-function variableScales(terms: Quadratic[]): number[] {
-  const hessians = terms.map((g) => normalized(hessianOf(g)));
-  return range(terms[0].rows - 1).map((i) => {
-    const diagonal = largest(hessians.map((Q) => Math.abs(Q.data[i * (Q.rows + 1)])));
-    const coupling = largest(hessians.map((Q) => maxAbs(Q.columnsView(i).data)));
-    return 1 / nearestPowerOfTwo(Math.max(Math.sqrt(diagonal), coupling));
-  });
-}
-
-/** The point at which the gradients of the terms are least. */
-function centreOf(terms: Quadratic[]): Float64Array {
-  const n = terms[0].rows - 1;
-  const even = terms.map((g) => scaled(1 / (hessianOf(g).norm1() || Infinity), g));
-  const stacked = Matrix.joinColumns(even.map((g) => g.columnsView(0, n))).transpose();
-  const { x } = leastSquares(stacked.columnsView(0, n), stacked.columnsView(n), {
-    tolerance: 1e-3,
-  });
-  return x.data.map((entry) => -entry);
-}
-
-/** About how far from the origin a quadratic vanishes. */
-function reachOf(g: Quadratic): number {
-  const [a, b, c] = [
-    maxAbs(hessianOf(g).data),
-    maxAbs(linearPartOf(g).data),
-    Math.abs(g.data[g.data.length - 1]),
-  ];
-  return a > 0 ? Math.max(Math.sqrt(c / a), b / a) : c / b;
-}
-
-/** A chart in which the constraints, or else the objective, are centred and of size 1. */
-export function naturalChart(objective: Quadratic, constraints: Quadratic[]): Matrix {
-  const n = objective.rows - 1;
-  const curved = constraints.filter((g) => !isLinear(g));
-  const guides = curved.length ? curved : [objective];
-  const scaling = affineChart(new Float64Array(n), Matrix.diagonal(variableScales(guides)));
-  const centre = curved.length
-    ? centreOf(curved.map((g) => substitute(g, scaling)))
-    : new Float64Array(n);
-  const centred = denseProduct(scaling, affineChart(centre, Matrix.identity(n)));
-  const reaches = [curved, constraints, [objective]]
-    .map((terms) =>
-      terms
-        .map((g) => reachOf(substitute(g, centred)))
-        .filter((reach) => reach > 0 && reach < Infinity),
-    )
-    .find((list) => list.length > 0) ?? [1];
-  const length = nearestPowerOfTwo(2 ** (sum(reaches.map(Math.log2)) / reaches.length));
-  return denseProduct(
-    centred,
-    affineChart(new Float64Array(n), scaled(length, Matrix.identity(n))),
-  );
-}
 
 /** Combinations of the constraints with the same zeros: independent quadratic ones, and linear. */
 function separate(constraints: Quadratic[]): { curved: Quadratic[]; flat: Quadratic[] } {
