@@ -153,7 +153,7 @@ test('a double target, also from a start with a singular Jacobian', () => {
     assertAllClose(inverseEig(problem, { start }).coefficients, [0, 0], 1e-14);
 });
 
-test('attainable spectra are found from rough starts, with any number of coefficients', () => {
+test('attainable spectra are found with no start, with any number of coefficients', () => {
   const check = (seed, count, field) => {
     const random = new Random(seed);
     const hermitian = () => {
@@ -161,14 +161,19 @@ test('attainable spectra are found from rough starts, with any number of coeffic
       return add(A, A.adjoint());
     };
     const problem = { A0: hermitian(), basis: range(count).map(hermitian) };
-    const exact = random.vector(count);
-    const targets = pairsOf(problem, exact).values;
-    const start = exact.map((x) => x + 0.3 * random.normal());
-    const { coefficients } = inverseEig({ ...problem, targets }, { start });
+    const targets = pairsOf(problem, random.vector(count)).values;
+    const { coefficients } = inverseEig({ ...problem, targets });
     assertAllClose(pairsOf(problem, coefficients).values, targets, 1e-10);
   };
   const fields = fc.constantFrom('real', 'complex');
-  fc.assert(fc.property(fc.nat(), fc.constantFrom(1, 5, 8), fields, check), SEEDED);
+  fc.assert(fc.property(fc.nat(), fc.constantFrom(1, 2, 4, 5, 8), fields, check), SEEDED);
+});
+
+test('a potential of order 20 is recovered with no start', () => {
+  const problem = { A0: tridiagonal(20), basis: diagonals(20) };
+  const targets = pairsOf(problem, new Random(2).vector(20)).values;
+  const { coefficients } = inverseEig({ ...problem, targets });
+  assertAllClose(pairsOf(problem, coefficients).values, targets, 1e-11);
 });
 
 test('bad input is named', () => {

@@ -1,4 +1,4 @@
-import { maxAbs, norm2 } from '../../core/arrays.js';
+import { maxAbs } from '../../core/arrays.js';
 import { ConvergenceError, ResolventError } from '../../core/errors.js';
 import { largest, sum } from '../../core/lists.js';
 import {
@@ -21,9 +21,9 @@ import {
 import { Random } from '../../core/random.js';
 import { SparseMatrix } from '../../core/sparse-matrix.js';
 import type { CommonOptions, Evidence, Warning } from '../../core/types.js';
-import { type InverseProblem, compact } from './affine.js';
-import { type Fit, descentSteps, fitAt } from './descent.js';
-import { refinementSteps } from './refinement.js';
+import { compact } from './affine.js';
+import { fitAt } from './descent.js';
+import { isSolved, search } from './search.js';
 
 /** Asks for real c such that A0 + Σ c[j]·basis[j] has the eigenvalues `targets`. */
 export interface InverseEigProblem {
@@ -38,7 +38,7 @@ export interface InverseEigProblem {
 export interface InverseEigOptions extends CommonOptions {
   /** A guess of the coefficients, zero by default. */
   start?: ArrayLike<number>;
-  /** How many displaced starts to try after the given one fails. 100 up to order 20, then 12. */
+  /** How many displaced starts to try after the given one fails. From 500 down to 12, by the order. */
   maxRestarts?: number;
 }
 
@@ -56,8 +56,6 @@ export interface InverseEigResult extends Evidence<{
   values: Float64Array;
   vectors: Matrix;
 }
-
-type Stats = InverseEigResult['stats'];
 
 const OPTIONS = { ...COMMON_OPTIONS, start: listOf(finiteNumber), maxRestarts: integerFrom(0) };
 
@@ -106,69 +104,9 @@ function readProblem(given: unknown) {
   return { constant, basis, sorted };
 }
 
-interface Effort extends Required<Pick<CommonOptions, 'tolerance' | 'maxIterations'>> {
-  count(method: Stats['method']): void;
-}
-
-const isSolved = ({ scale }: InverseProblem, fit: Fit, { tolerance }: Effort) =>
-  maxAbs(fit.errors) <= tolerance * scale;
-
-/** The quadratic iteration, abandoned as soon as it plainly diverges. */
-function refine(problem: InverseProblem, start: Fit, effort: Effort): Fit {
-  let best = { coefficients: start.coefficients, misfit: Infinity };
-  let [steps, setbacks] = [0, 0];
-  for (const iterate of refinementSteps(problem, start.vectors)) {
-    effort.count('refinement');
-    if (!(iterate.misfit < 0.5 * best.misfit)) setbacks++;
-    if (iterate.misfit < best.misfit) best = iterate;
-    const isDone = iterate.misfit <= effort.tolerance * problem.scale;
-    if (isDone || setbacks >= 3 || ++steps >= effort.maxIterations) break;
-  }
-  const fit = fitAt(problem, best.coefficients);
-  return fit && fit.misfit < start.misfit ? fit : start;
-}
-
-function descend(problem: InverseProblem, start: Fit, effort: Effort) {
-  let [fit, steps] = [start, 0];
-  for (const next of descentSteps(problem, start)) {
-    effort.count('descent');
-    // One step past the tolerance costs little, and usually reaches rounding.
-    const wasSolved = isSolved(problem, fit, effort);
-    fit = next;
-    if (wasSolved || ++steps >= effort.maxIterations) return { fit, isStationary: false };
-  }
-  return { fit, isStationary: true };
-}
-
-/** Moves each coefficient by enough to change the spectrum by about `size`. */
-function displaced({ basis }: InverseProblem, from: Fit, size: number, random: Random) {
-  return from.coefficients.map((c, j) => c + (size * random.normal()) / (basis[j].norm1() || 1));
-}
-
-function search(
-  problem: InverseProblem,
-  start: Fit,
-  restarts: number,
-  random: Random,
-  effort: Effort,
-) {
-  const isSquare = problem.basis.length === problem.targets.length;
-  const isExact = start.misfit <= Number.EPSILON * problem.scale;
-  const refined = isSquare && !isExact ? refine(problem, start, effort) : start;
-  if (isSolved(problem, refined, effort)) return { fit: refined, isStationary: false, restarts: 0 };
-  let [best, used] = [descend(problem, refined, effort), 0];
-  const reach =
-    (4 * Math.max(norm2(problem.targets), start.misfit)) / Math.sqrt(problem.targets.length);
-  while (used < restarts && !isSolved(problem, best.fit, effort)) {
-    // The displacements grow from the size of the error to past that of the spectrum, in rounds.
-    const share = (used++ % 12) / 11;
-    const size = best.fit.misfit ** (1 - share) * reach ** share;
-    const moved = fitAt(problem, displaced(problem, used % 2 ? start : best.fit, size, random));
-    const other = moved && descend(problem, moved, effort);
-    if (other && other.fit.misfit < 0.999 * best.fit.misfit) best = other;
-  }
-  return { ...best, restarts: used };
-}
+/** Restarts are cheap at a low order. */
+const defaultRestarts = (order: number) =>
+  order <= 12 ? 500 : order <= 50 ? 200 : order <= 120 ? 40 : 12;
 
 /** Real coefficients that give a symmetric or Hermitian family a prescribed spectrum. */
 export function inverseEig(
@@ -178,7 +116,6 @@ export function inverseEig(
   const settings = readOptions('inverseEig', options, OPTIONS);
   const { tolerance = 1e-13, maxIterations = 200, seed, onProgress } = settings;
   const { constant, basis, sorted } = readProblem(given);
-  const restarts = settings.maxRestarts ?? (sorted.length <= 20 ? 100 : 12);
   const guess = Float64Array.from(settings.start ?? basis.map(() => 0));
   requireCount(guess, 'start', basis.length, 'matrix of the basis');
   const scale =
@@ -188,13 +125,18 @@ export function inverseEig(
   const problem = { constant, basis, targets: grouped(sorted), scale };
   const start = fitAt(problem, guess);
   if (!start) throw new ResolventError('NOT_FINITE', 'The matrix overflows at start.');
-  const stats: Stats = { method: 'refinement', iterations: 0, restarts: 0 };
-  const count = (method: Stats['method']) => {
-    Object.assign(stats, { method, iterations: stats.iterations + 1 });
-    onProgress?.({ stage: method, done: stats.iterations });
-  };
-  const effort = { tolerance, maxIterations, count };
-  const outcome = search(problem, start, restarts, new Random(seed), effort);
+  const stats: InverseEigResult['stats'] = { method: 'refinement', iterations: 0, restarts: 0 };
+  const outcome = search(problem, start, {
+    tolerance,
+    maxIterations,
+    maxRestarts: settings.maxRestarts ?? defaultRestarts(sorted.length),
+    random: new Random(seed),
+    onStep(method) {
+      stats.method = method;
+      stats.iterations++;
+      onProgress?.({ stage: method, done: stats.iterations });
+    },
+  });
   stats.restarts = outcome.restarts;
   const { coefficients, matrix, values, vectors } = outcome.fit;
   const warnings: Warning[] = [];
@@ -204,7 +146,7 @@ export function inverseEig(
   }
   const residuals = Array.from(values, (value, i) => Math.abs(value - sorted[i]) / scale);
   const result = { coefficients, matrix, values, vectors, residuals, warnings, stats };
-  if (isSolved(problem, outcome.fit, effort)) return result;
+  if (isSolved(problem, outcome.fit, tolerance)) return result;
   const miss = `The best of ${stats.restarts + 1} starts misses a target by ${maxAbs(outcome.fit.errors).toExponential(1)}`;
   if (!outcome.isStationary) throw new ConvergenceError(`${miss} after maxIterations.`, result);
   throw new ConvergenceError(
