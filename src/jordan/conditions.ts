@@ -3,7 +3,7 @@ import { norm2 } from '../core/arrays.js';
 import { range } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import type { Complex } from '../core/types.js';
-import { columnNorms } from '../linalg/columns.js';
+import { asColumn, columnNorms } from '../linalg/columns.js';
 import { qr, rankOf, svd } from '../linalg/dense/orthogonal.js';
 import { denseProduct } from '../linalg/products.js';
 import { combine, scaleColumns, scaleRowsAndColumns } from '../linalg/sums.js';
@@ -24,7 +24,6 @@ export interface Conditions {
 }
 
 const RANK_TOLERANCE = 1e-9;
-const column = (data: Float64Array) => new Matrix(data.length, 1, 'real', data);
 
 function equationsOf({ invariants, center }: Cluster, prescribed: Prescribed) {
   const parts = ['re', 'im'] as const;
@@ -71,7 +70,7 @@ export function linearize(cluster: Cluster, prescribed: Prescribed): Conditions 
     range(rank).map((j) => -1 / values[j]),
   );
   const residualOf = (other: Cluster) =>
-    column(
+    asColumn(
       Float64Array.from(
         equationsOf(other, prescribed),
         ({ source, part, target }, i) => (source.value[part] - target) * scales[i],
@@ -85,8 +84,8 @@ export function linearize(cluster: Cluster, prescribed: Prescribed): Conditions 
     correction: (other) => denseProduct(solver, reachable(other)).data,
     tangential: (vector) => {
       if (rank === vector.length) return new Float64Array(rank);
-      const normal = denseProduct(normals, denseProduct(normals, column(vector), 'T'));
-      return combine([1, -1], [column(vector), normal]).data;
+      const normal = denseProduct(normals, denseProduct(normals, asColumn(vector), 'T'));
+      return combine([1, -1], [asColumn(vector), normal]).data;
     },
   };
 }

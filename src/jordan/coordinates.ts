@@ -1,6 +1,6 @@
 // A family over real coordinates: one for each real parameter, and two for each complex one.
 import * as complex from '../core/complex.js';
-import { largest, range } from '../core/lists.js';
+import { factorial, largest, range } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import type { AnyMatrix } from '../core/sparse-matrix.js';
 import type { Complex, Scalar } from '../core/types.js';
@@ -12,7 +12,6 @@ import type { SeriesFamily } from './implicit-determinant.js';
 import { type DenseFamily, trace } from './versal.js';
 
 const I = complex.of(0, 1);
-const factorial = (k: number): number => (k < 2 ? 1 : k * factorial(k - 1));
 
 export const toCoordinates = (values: readonly Scalar[]): Float64Array =>
   Float64Array.from(values.flatMap((z) => (typeof z === 'number' ? [z] : [z.re, z.im])));
@@ -32,7 +31,15 @@ function inCoordinates(family: Family, slopeIn: (parameter: number) => AnyMatrix
   });
 }
 
+/** Returns the size of A(p). A family may vanish at the solution, so the start sets a floor. */
+function weigher(family: Family): (values: Scalar[]) => number {
+  const floor = family.hasEigenvalue ? 0 : 1e-3 * family.weight(family.start);
+  return (values) => Math.max(floor, family.weight(values));
+}
+
 export function asDenseFamily(family: Family): DenseFamily {
+  const weigh = weigher(family);
+  const hasRealParameters = family.start.every((z) => typeof z === 'number');
   return (point) => {
     const values = fromCoordinates(family, point);
     const project = (left: Matrix, right: Matrix) => {
@@ -46,7 +53,9 @@ export function asDenseFamily(family: Family): DenseFamily {
         along: (step: Float64Array) => combine([...step], blocks),
       };
     };
-    return { matrix: family.at(values).toDense(), weight: family.weight(values), project };
+    const matrix = family.at(values).toDense();
+    const staysReal = hasRealParameters && matrix.field === 'real';
+    return { matrix, weight: weigh(values), staysReal, project };
   };
 }
 
@@ -56,6 +65,7 @@ export function asSeriesFamily(family: Family, near: Complex): SeriesFamily {
   const atStart = [0, 1].map((order) =>
     family.hasEigenvalue ? family.weight(family.start, { lambda: near, order }) : 0,
   );
+  const weigh = weigher(family);
   const coefficients = (values: Scalar[], lambda: Complex, count: number, parameter?: number) =>
     range(family.hasEigenvalue ? count : 1).map((order) => {
       const derivative = family.at(values, { lambda, order, parameter });
@@ -64,8 +74,7 @@ export function asSeriesFamily(family: Family, near: Complex): SeriesFamily {
   return {
     series: (point, lambda, count) => {
       const values = fromCoordinates(family, point);
-      if (!family.hasEigenvalue)
-        return shiftedSeries(family.at(values), family.weight(values), lambda);
+      if (!family.hasEigenvalue) return shiftedSeries(family.at(values), weigh(values), lambda);
       const weights = range(count + 1).map((order) => family.weight(values, { lambda, order }));
       return coefficients(values, lambda, count).map((matrix, k) => ({
         matrix,

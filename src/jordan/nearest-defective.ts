@@ -53,7 +53,8 @@ function freeEntries(a: Matrix, field: Field): DenseFamily {
   });
   return (point) => {
     const matrix = combine([1, 1], [a, asMatrix(point)]);
-    return { matrix, weight: Math.max(a.norm1(), matrix.norm1()), project };
+    const weight = Math.max(a.norm1(), matrix.norm1());
+    return { matrix, weight, staysReal: matrix.field === 'real', project };
   };
 }
 

@@ -15,6 +15,8 @@ import { type Cluster, hasSecondNullVector, schurNearest } from './cluster.js';
 export type DenseFamily = (point: Float64Array) => {
   matrix: Matrix;
   weight: number;
+  /** Whether the matrix is real, and no move makes it complex. */
+  staysReal: boolean;
   project(left: Matrix, right: Matrix): BlockSlopes;
 };
 
@@ -34,8 +36,8 @@ export const traceless = (a: Matrix): Matrix =>
   combine([1, complex.div(trace(a), -a.rows)], [a, Matrix.identity(a.rows)]);
 
 /** A·right = right·block and left·A = block·left, with left·right = I. */
-function splitOff(a: Matrix, near: Complex, d: number) {
-  const { Q, T, values } = schurNearest(a, near, d);
+function splitOff(a: Matrix, near: Complex, d: number, staysReal: boolean) {
+  const { Q, T, values } = schurNearest(a, near, d, staysReal && near.im === 0);
   const rest = a.rows - d;
   const [block, right] = [T.block(0, 0, d, d), Q.block(0, 0, a.rows, d)];
   const coupling = T.block(0, d, d, rest);
@@ -80,8 +82,8 @@ export function versalCluster(
   near: Complex,
   d: number,
 ): Cluster {
-  const { matrix, weight, project } = family(point);
-  const { block, left, right, outside } = splitOff(matrix, near, d);
+  const { matrix, weight, staysReal, project } = family(point);
+  const { block, left, right, outside } = splitOff(matrix, near, d, staysReal);
   const slopes = project(left, right);
   const [value, nilpotent] = [complex.div(trace(block), d), traceless(block)];
   const invariants = invariantsOf(nilpotent);
@@ -107,6 +109,7 @@ export function versalCluster(
     separation: outside.reduce((least, z) => Math.min(least, complex.distance(z, value)), Infinity),
     chain: () => chainOf(nilpotent, right),
     strain: (step) => traceless(slopes.along(step)).normFrobenius() / nilpotent.normFrobenius(),
+    stir: (random) => slopes.gradient(traceless(random.matrix(d, d, 'complex'))).realPart().data,
     movedTo: (moved, guess) => versalCluster(family, moved, guess, d),
   };
 }

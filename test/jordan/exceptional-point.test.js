@@ -378,6 +378,46 @@ test('a normal matrix is half its gap from a defective one', () => {
   );
 });
 
+test('leaving a normal matrix does not change which eigenvalues merge', () => {
+  const values = range(24).map((j) => j + (j === 12 ? 0.1 : 0));
+  for (const seed of range(4)) {
+    const found = nearestDefective(Matrix.diagonal(values), { near: 11.5, seed });
+    assertAllClose([found.distance, found.value], [0.55, 11.55], 1e-10);
+  }
+});
+
+test('a real change merges a conjugate pair, even if a real eigenvalue is nearer', () => {
+  const A = [
+    [0, 1, 0],
+    [-1, 0, 0],
+    [0, 0, 5],
+  ];
+  const found = nearestDefective(A, { near: 2.9 });
+  assert.ok(found.distance <= 1 + 1e-12 && found.matrix.field === 'real');
+  assertClose(found.value, 0, 1e-10);
+});
+
+test('a family that vanishes where its eigenvalues meet is semisimple there', () => {
+  const family = [
+    {
+      matrix: [
+        [1, 0],
+        [0, -1],
+      ],
+      f: 'p',
+    },
+    {
+      matrix: [
+        [0, 1],
+        [1, 0],
+      ],
+      f: 'q',
+    },
+  ];
+  const problem = { family, parameters: { p: 0.5, q: 0.2 } };
+  assertFails(() => exceptionalPoint(problem, { free: ['p', 'q'], near: 0 }), 'SEMISIMPLE');
+});
+
 test('the distance to a defective matrix is a singular value of A − λI', () => {
   const check = (seed) => {
     const A = new Random(seed).matrix(6, 6, 'complex');
