@@ -7,11 +7,12 @@ import type { Random } from '../core/random.js';
 import type { Complex } from '../core/types.js';
 import { ILL_CONDITIONED } from '../core/warnings.js';
 import { type Eigensystem, stableResidual } from '../linalg/dense/eigensystem.js';
-import { pencilEigensystem } from '../linalg/dense/pencil.js';
+import { normalRank as normalRankOf, pencilEigensystem } from '../linalg/dense/pencil.js';
 import { DenseLU } from '../linalg/dense/triangular.js';
 import { denseProduct, inner } from '../linalg/products.js';
-import { combine } from '../linalg/sums.js';
+import { combine, scaled } from '../linalg/sums.js';
 import { native } from '../native/addon.js';
+import { withoutConstraints } from './constraints.js';
 import { formDeterminants } from './determinants.js';
 import {
   type PolishedTuple,
@@ -27,6 +28,8 @@ export interface AllTuples {
   found: PolishedTuple[];
   normalRank: number;
 }
+
+type MixedPencil = ReturnType<typeof mixedPencil>;
 
 const ACCURATE = 1e-12;
 /** How far rounding can move the copies of a defective value, relative to its size. */
@@ -72,18 +75,22 @@ function byReduction(equations: Equations, reduced: Matrix): PolishedTuple[] | u
   return found;
 }
 
+/** Whether the error bound of a value reaches infinity. */
+const mayBeInfinite = ({ values, conditions, right }: Eigensystem, j: number, unit: number) =>
+  !((10 * conditions[j] * stableResidual(right.rows) * complex.abs(values[j])) / unit < 1);
+
 /**
- * Rounding scatters a defective infinite eigenvalue into finite ones, whose error bounds reach
- * infinity. So may those of a defective finite one, but its copies stay close together.
+ * Rounding scatters a defective infinite eigenvalue into finite ones, which may be infinite. So
+ * may the copies of a defective finite one, but they stay close together.
  */
-function finiteIndices({ values, conditions, right }: Eigensystem, unit: number): number[] {
-  return indicesWhere(values, (value, j) => {
+function finiteIndices(system: Eigensystem, unit: number): number[] {
+  return indicesWhere(system.values, (value, j) => {
     const size = complex.abs(value) / unit;
     if (!(size < 1e13)) return false;
-    if (10 * conditions[j] * stableResidual(right.rows) * size < 1) return true;
+    if (!mayBeInfinite(system, j, unit)) return true;
     const isCopy = (other: Complex, k: number) =>
       k !== j && complex.distance(other, value) < SCATTER * unit * (1 + size);
-    return size < 1e4 && values.some(isCopy);
+    return size < 1e4 && system.values.some(isCopy);
   });
 }
 
@@ -107,17 +114,15 @@ function tupleOnPlane(equations: Equations, weights: number[], value: Complex, r
     const start = fitVectors(equations, [...head, rest]);
     return { ...start, residual: largest(measure(start)) };
   });
-  return bestOf(starts).map(tuplePolisher(equations));
+  return bestOf(starts);
 }
 
 /** The general route: QZ, after rank completion if the pencil is singular. */
 function byPencil(
   equations: Equations,
-  deltas: Matrix[],
-  weights: number[],
+  { deltas, weights, mixed }: MixedPencil,
   random: Random,
 ): AllTuples {
-  const mixed = combine(weights, deltas.slice(1));
   const system = pencilEigensystem(mixed, deltas[0], random, false);
   const { values, left, right, conditions, normalRank } = system;
   const polish = tuplePolisher(equations);
@@ -135,7 +140,12 @@ function byPencil(
   ];
   // The vectors of a defective value can be useless.
   const byValue = (j: number) =>
-    conditions[j] < ILL_CONDITIONED ? [] : tupleOnPlane(equations, weights, values[j], random);
+    conditions[j] < ILL_CONDITIONED
+      ? []
+      : tupleOnPlane(equations, weights, values[j], random).map((start) => ({
+          ...polish(start),
+          condition: conditions[j],
+        }));
   const found = finiteIndices(system, unit).flatMap((j) => {
     const belongs = ({ tuple }: PolishedTuple) =>
       complex.distance(weighted(weights, tuple), values[j]) <
@@ -145,23 +155,41 @@ function byPencil(
       tried.push(...route(j));
       if (tried.some((each) => belongs(each) && each.residual < ACCURATE)) break;
     }
-    return bestOf(tried.some(belongs) ? tried.filter(belongs) : tried);
+    // The rank of a singular pencil can also drop where the equations have no solution.
+    const isCertain = normalRank === mixed.rows && !mayBeInfinite(system, j, unit);
+    const best = bestOf(tried.some(belongs) ? tried.filter(belongs) : tried);
+    return best.filter(({ residual }) => isCertain || residual < 1e-7);
   });
-  // The rank of a singular pencil can also drop where the equations have no solution.
-  const isTrue = ({ residual }: PolishedTuple) => normalRank === mixed.rows || residual < 1e-7;
-  return { found: found.filter(isTrue), normalRank };
+  return { found, normalRank };
+}
+
+/** The determinants, and a random combination of all but the first. */
+function mixedPencil(equations: Equations, random: Random) {
+  const deltas = cleanDeterminants(equations);
+  const weights = range(equations.length).map(() => 0.5 + random.uniform());
+  return { deltas, weights, mixed: combine(weights, deltas.slice(1)) };
+}
+
+function rankOfPencil({ deltas, mixed }: MixedPencil, random: Random): number {
+  const [a, b] = [mixed, deltas[0]].map((matrix) => scaled(1 / (matrix.norm1() || 1), matrix));
+  return normalRankOf(a, b, random);
 }
 
 /** All finite, isolated tuples of a balanced problem. */
-export function allTuples(equations: Equations, random: Random): AllTuples {
-  const deltas = cleanDeterminants(equations);
-  const weights = range(equations.length).map(() => 0.5 + random.uniform());
-  const mixed = combine(weights, deltas.slice(1));
-  if (deltas[0].norm1() === 0) {
-    const { normalRank } = pencilEigensystem(mixed, deltas[0], random, false);
-    return { found: [], normalRank };
+export function allTuples(given: Equations, random: Random): AllTuples {
+  const { equations, isSmaller, lift } = withoutConstraints(given);
+  if (isSmaller) {
+    const { found } = allTuples(equations, random);
+    return {
+      found: found.map((each) => ({ ...each, vectors: lift(each.vectors) })),
+      normalRank: rankOfPencil(mixedPencil(given, random), random),
+    };
   }
-  const factor = new DenseLU(deltas[0]);
-  const found = factor.condition() < 1e9 && byReduction(equations, factor.applyInverse(mixed));
-  return found ? { found, normalRank: mixed.rows } : byPencil(equations, deltas, weights, random);
+  const pencil = mixedPencil(equations, random);
+  const [mass] = pencil.deltas;
+  if (mass.norm1() === 0) return { found: [], normalRank: rankOfPencil(pencil, random) };
+  const factor = new DenseLU(mass);
+  const found =
+    factor.condition() < 1e9 && byReduction(equations, factor.applyInverse(pencil.mixed));
+  return found ? { found, normalRank: mass.rows } : byPencil(equations, pencil, random);
 }

@@ -54,9 +54,9 @@ function expand(
   return minorOf(columns);
 }
 
-/** Δ₀, …, Δₘ as dense matrices. */
-export const formDeterminants = (equations: Equations): Matrix[] =>
-  range(equations.length + 1).map((j) =>
+/** The first `count` of Δ₀, …, Δₘ, as dense matrices. */
+export const formDeterminants = (equations: Equations, count = equations.length + 1): Matrix[] =>
+  range(count).map((j) =>
     expand(equations, columnsOf(equations.length, j), Matrix.identity(1), (factor, minor) =>
       kronecker(factor, minor).toDense(),
     ),

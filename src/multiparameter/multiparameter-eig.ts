@@ -12,6 +12,7 @@ import {
   readOptions,
   required,
 } from '../core/options.js';
+import type { AnyMatrix } from '../core/sparse-matrix.js';
 import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../core/types.js';
 import { conditionWarnings, residualWarnings } from '../core/warnings.js';
 import { normalizeColumns } from '../linalg/columns.js';
@@ -35,7 +36,7 @@ export interface MultiparameterEigOptions extends CommonOptions {
   k?: number;
   /** Finds the tuples whose first coordinate is nearest this. With `k`, 0 by default. */
   sigma?: Scalar;
-  /** By default, large two-parameter problems with `k` use shift-invert. */
+  /** By default, large problems with `k` use shift-invert. */
   method?: 'auto' | 'dense' | 'shift-invert';
   /** The number of Krylov vectors. */
   basisSize?: number;
@@ -49,7 +50,7 @@ export interface MultiparameterEigStats {
   order: number;
   /** Below `order` for a singular problem. Shift-invert does not compute it. */
   normalRank?: number;
-  /** Solves of the Sylvester equation under shift-invert. */
+  /** Of the shifted and inverted operator. */
   applications: number;
 }
 
@@ -75,7 +76,8 @@ const OPTIONS = {
 
 /** Up to this order, all tuples cost no more than a few. */
 const SMALL_ORDER = 100;
-const DENSE_COPIES = 24;
+/** Past this order, a two-parameter problem on which shift-invert fails is not solved whole. */
+const FALLBACK_ORDER = 1000;
 
 /** Coordinates that differ only by rounding leave the order to the next ones. */
 function compareTuples(a: Complex[], b: Complex[]): number {
@@ -126,6 +128,26 @@ function singularWarnings({ order, normalRank = order }: MultiparameterEigStats)
   return [{ code: 'SINGULAR_PENCIL', message }];
 }
 
+const requireAllTuples = (rows: AnyMatrix[][], remedy: string) =>
+  requireDenseMemory(rows, 24 + 3 * rows.length, remedy);
+
+/** Whether to try shift-invert. It refuses a problem that cannot fit. */
+function choosesShiftInvert(rows: AnyMatrix[][], { k, method = 'auto' }: MultiparameterEigOptions) {
+  const order = orderOf(rows);
+  if (k && k > order) throw invalidArgument('k', `at most the number of tuples, ${order}`, k);
+  if (method === 'shift-invert')
+    required(k, 'The option k', 'the number of tuples that shift-invert should find');
+  const isWorthwhile = order > Math.max(SMALL_ORDER, 6 * (k ?? order));
+  if (method === 'dense' || (method === 'auto' && !isWorthwhile)) {
+    requireAllTuples(rows, 'Give k and sigma: with two parameters, shift-invert never forms them.');
+    return false;
+  }
+  if (rows.length === 2)
+    requireMemory(400 * (rows[0][0].rows ** 2 + rows[1][0].rows ** 2), 'Shift-invert');
+  else requireDenseMemory(rows, 8, 'Only two-parameter problems can do without them.');
+  return true;
+}
+
 /** The tuples (λ₁, …, λₘ) for which every Aᵢ₀vᵢ = Σⱼ λⱼAᵢⱼvᵢ has a nonzero solution. */
 export function multiparameterEig(
   A: MultiparameterEigProblem,
@@ -136,21 +158,7 @@ export function multiparameterEig(
   const sigma = settings.sigma ?? (k ? complex.of(0) : undefined);
   const rows = readEquations(A);
   const order = orderOf(rows);
-  if (k && k > order) throw invalidArgument('k', `at most the number of tuples, ${order}`, k);
-  if (method === 'shift-invert') {
-    required(k, 'The option k', 'the number of tuples that shift-invert should find');
-    if (rows.length !== 2) throw invalidArgument('A', 'two equations for shift-invert', A);
-  }
-  const isWorthwhile = rows.length === 2 && order > Math.max(SMALL_ORDER, 6 * (k ?? order));
-  const isStructured = method === 'shift-invert' || (method === 'auto' && isWorthwhile);
-  const requireDense = (remedy: string) =>
-    requireDenseMemory(rows, DENSE_COPIES + 3 * rows.length, remedy);
-  if (isStructured) {
-    requireMemory(400 * (rows[0][0].rows ** 2 + rows[1][0].rows ** 2), 'Shift-invert');
-  } else {
-    requireDense('With two parameters, give k and sigma: shift-invert never forms them.');
-  }
-
+  const isStructured = choosesShiftInvert(rows, settings);
   const original = toDenseEquations(rows);
   const { equations, units, restore } = balanceEquations(original);
   const iteration = createIteration({ maxIterations: 300, ...settings, tolerance: 1e-12 });
@@ -160,30 +168,27 @@ export function multiparameterEig(
   ) => {
     const restored = found.map((entry) => ({ ...entry, ...restore(entry) }));
     const stats = { ...route, order, applications: iteration.stats.applications };
-    return present(original, select(restored, sigma, k), stats, tolerance);
-  };
-  const withCount = (result: MultiparameterEigResult) => {
-    if (k && result.tuples.length < k)
-      result.warnings.push(fewerValuesWarning(result.tuples.length, k));
+    const result = present(original, select(restored, sigma, k), stats, tolerance);
+    if (k && found.length < k) result.warnings.push(fewerValuesWarning(found.length, k));
     return result;
   };
 
   if (isStructured && k && sigma) {
     const nearest = nearestTuples(equations, complex.div(sigma, units[0]), k, iteration);
-    const result = nearest && finish(nearest.found, { method: 'shift-invert' });
-    if (result && nearest.converged) return withCount(result);
-    const mayFallBack = method === 'auto' && !(result && (settings.maxIterations || order > 1000));
-    if (result && !mayFallBack) {
+    if (nearest?.converged) return finish(nearest.found, { method: 'shift-invert' });
+    const isCostly = rows.length === 2 && order > FALLBACK_ORDER;
+    if (nearest && (method !== 'auto' || settings.maxIterations || isCostly)) {
+      const partial = finish(nearest.found, { method: 'shift-invert' });
       throw new ConvergenceError(
-        `multiparameterEig verified ${result.tuples.length} of ${k} tuples in ${iteration.stats.restarts} restarts. Raise maxIterations or basisSize, move sigma, or use method: 'dense'.`,
-        result,
+        `multiparameterEig verified ${partial.tuples.length} of ${k} tuples in ${iteration.stats.restarts} restarts. Raise maxIterations or basisSize, move sigma, or use method: 'dense'.`,
+        { ...partial, warnings: partial.warnings.filter(({ code }) => code !== 'FEWER_VALUES') },
       );
     }
-    const reason = 'The problem is singular in a way that shift-invert cannot take.';
-    if (!mayFallBack) throw new ResolventError('SINGULAR', `${reason} Use method: 'dense'.`);
-    requireDense(reason);
+    const reason = 'The problem is singular or degenerate in a way that shift-invert cannot take.';
+    if (method !== 'auto') throw new ResolventError('SINGULAR', `${reason} Use method: 'dense'.`);
+    requireAllTuples(rows, reason);
   }
   settings.onProgress?.({ stage: 'solving the operator determinants' });
   const { found, normalRank } = allTuples(equations, iteration.random);
-  return withCount(finish(found, { method: 'dense', normalRank }));
+  return finish(found, { method: 'dense', normalRank });
 }

@@ -6,6 +6,7 @@ import { Matrix } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
 import type { Complex, Field } from '../core/types.js';
 import { leastSquares, rankOf, singularValues } from '../linalg/dense/orthogonal.js';
+import { columnsOf } from '../linalg/columns.js';
 import { type Schur, reorderSchur, schur } from '../linalg/dense/schur.js';
 import { DenseLU } from '../linalg/dense/triangular.js';
 import { addProduct, denseProduct } from '../linalg/products.js';
@@ -77,24 +78,28 @@ function withZerosLast(form: Schur, nullity: number): Schur | undefined {
   }
 }
 
-/** Acts on vec(X), where an eigenvector v₁ ⊗ v₂ is X = v₂v₁ᵀ in rotated coordinates. */
-export interface ShiftInvert {
+/** (Δ₁ − σΔ₀)⁻¹Δ₀, in any coordinates. */
+export interface TupleOperator {
   size: number;
   field: Field;
   apply(x: Matrix): Matrix;
+  /** The vector of each equation, from an eigenvector. */
+  factorsOf(x: Matrix): Matrix[];
+}
+
+/** Acts on vec(X), where an eigenvector v₁ ⊗ v₂ is X = v₂v₁ᵀ in rotated coordinates. */
+export interface ShiftInvert extends TupleOperator {
   /** The least relative distance of the Sylvester equation from a singular one. */
   separation: number;
   /** Whether Δ₀ and Δ₁ share a null space, which the operator leaves out. */
   isDeflated: boolean;
-  /** v₁ and v₂ of an eigenvector. */
-  factorsOf(x: Matrix): Matrix[];
   /** X is `left`·(rotated X)·`right`ᴴ. */
   left: Matrix;
   right: Matrix;
 }
 
 /** Returns nothing if the pencil is singular in a way that the Sylvester equation cannot take. */
-export function shiftInvert(
+function shiftInvert(
   equations: Equations,
   sigma: Complex,
   random: Random,
@@ -153,11 +158,7 @@ export function shiftInvert(
     left: second.Q,
     right: first.Q,
     apply: (x) =>
-      x.cols === 1
-        ? applyToColumn(x)
-        : Matrix.joinColumns(
-            Array.from({ length: x.cols }, (_, j) => applyToColumn(x.columnsView(j))),
-          ),
+      x.cols === 1 ? applyToColumn(x) : Matrix.joinColumns(columnsOf(x).map(applyToColumn)),
     factorsOf(column) {
       const x = unfold(column);
       const complete = isDeflated ? denseProduct(second.T, x) : x;
@@ -169,10 +170,14 @@ export function shiftInvert(
   };
 }
 
+export const shiftsNear = (sigma: Complex): Complex[] =>
+  [0, 1e-9, 1e-7, 1e-5, 1e-3].map((offset) =>
+    complex.add(sigma, offset * (1 + complex.abs(sigma))),
+  );
+
 /** Moves the shift off an eigenvalue, if it is on one. */
 export function shiftInvertNear(equations: Equations, sigma: Complex, random: Random) {
-  for (const offset of [0, 1e-9, 1e-7, 1e-5, 1e-3]) {
-    const shift = complex.add(sigma, offset * (1 + complex.abs(sigma)));
+  for (const shift of shiftsNear(sigma)) {
     const operator = shiftInvert(equations, shift, random);
     if (operator && operator.separation > 1e-8) return { operator, shift };
   }

@@ -11,6 +11,7 @@ import {
   multiparameterEig,
   multiply,
   operatorDeterminants,
+  qr,
   scale,
   subtract,
 } from 'resolvent';
@@ -193,9 +194,43 @@ test('a negligible matrix does not set the units', () => {
 
 test('a defective tuple of a singular problem keeps its copies', () => {
   for (const seed of range(5)) {
-    const { tuples } = multiparameterEig([conic({ xx: 1 }), conic({ yy: 1 })], { seed });
-    assertTuples(tuples, Array(4).fill([0, 0]), 1e-5);
+    const result = multiparameterEig([conic({ xx: 1 }), conic({ yy: 1 })], { seed });
+    assertTuples(result.tuples, Array(4).fill([0, 0]), 1e-5);
+    assert.deepEqual(warningCodes(result), ['SINGULAR_PENCIL', 'ILL_CONDITIONED']);
   }
+});
+
+test('a long chain of infinite tuples adds no finite ones', () => {
+  for (const seed of range(8)) {
+    const random = new Random(seed);
+    const [U, V] = range(2).map(() => qr(random.matrix(8, 8)).Q);
+    const entry = (i, j, part) => (i < j ? 0.3 * random.normal() : +(i === j && i * part === 0));
+    const first = range(3).map((part) =>
+      multiply(
+        U,
+        multiply(
+          Matrix.fromFunction(8, 8, (i, j) => entry(i, j, part)),
+          V,
+        ),
+      ),
+    );
+    // The determinant of the first equation is 1 − λ − μ.
+    const { tuples } = multiparameterEig([first, randomProblem([4, 4], seed)[1]]);
+    assertAllClose(
+      tuples.map(([a, b]) => complex.add(a, b)),
+      [1, 1, 1, 1],
+      1e-6,
+    );
+  }
+});
+
+test('an equation whose determinant is constant has no tuples', () => {
+  const { Q } = qr(new Random(1).matrix(3, 3));
+  const rotated = (entry) => multiply(Q, multiply(Matrix.fromFunction(3, 3, entry), Q.transpose()));
+  const first = [(i, j) => +(i === j), (i, j) => +(i < j), (i, j) => (i < j ? i + j : 0)].map(
+    rotated,
+  );
+  assert.deepEqual(multiparameterEig([first, randomProblem([2, 2], 1)[1]]).tuples, []);
 });
 
 test('a tangency is a double tuple, with a warning', () => {
@@ -216,6 +251,7 @@ test('shift-invert agrees with the dense route', () => {
     ['real', 0.3, [12, 11]],
     ['real', c(0.2, 1), [3, 37]],
     ['complex', 0, [35, 4]],
+    ['real', c(0.1, 0.2), [5, 6, 4]],
   ]) {
     const A = randomProblem(sizes, 7, field);
     const result = multiparameterEig(A, { k: 6, sigma });
@@ -252,12 +288,17 @@ test('shift-invert separates tuples that share a first coordinate, with the shif
 });
 
 test('shift-invert takes rows of boundary conditions, which make the problem singular', () => {
-  const A = randomProblem([11, 12], 9);
-  for (const row of A) for (const a of row.slice(1)) a.setBlock(0, 0, Matrix.zeros(2, a.cols));
-  const result = multiparameterEig(A, { k: 5, sigma: c(0, 0.1), method: 'shift-invert' });
-  const all = multiparameterEig(A, { sigma: c(0, 0.1) });
-  assert.equal(all.tuples.length, 90);
-  assertTuples(result.tuples, all.tuples.slice(0, 5));
+  for (const [sizes, count] of [
+    [[11, 12], 90],
+    [[4, 5, 5], 18],
+  ]) {
+    const A = randomProblem(sizes, 9);
+    for (const row of A) for (const a of row.slice(1)) a.setBlock(0, 0, Matrix.zeros(2, a.cols));
+    const result = multiparameterEig(A, { k: 5, sigma: c(0, 0.1), method: 'shift-invert' });
+    const all = multiparameterEig(A, { sigma: c(0, 0.1) });
+    assert.equal(all.tuples.length, count);
+    assertTuples(result.tuples, all.tuples.slice(0, 5));
+  }
 });
 
 test('bad input is refused', () => {

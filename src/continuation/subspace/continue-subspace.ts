@@ -4,7 +4,6 @@ import { type MatrixLike, asColumns } from '../../core/matrix-input.js';
 import type { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import {
-  COMMON_OPTIONS,
   type Parsed,
   type Reader,
   complexNumber,
@@ -17,7 +16,7 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import type { CommonOptions, Scalar } from '../../core/types.js';
+import type { Scalar } from '../../core/types.js';
 import { residualWarnings } from '../../core/warnings.js';
 import type { FamilyParameters, MatrixFamily } from '../../equations/family.js';
 import type { DynamicalSystem } from '../../equations/system.js';
@@ -27,6 +26,7 @@ import { type Stream, iterateSync, runSync } from '../../linalg/arclength/steps.
 import type {
   Branch,
   BranchEnd,
+  BranchIterator,
   BranchOptions,
   BranchUpdate,
 } from '../../linalg/arclength/types.js';
@@ -41,7 +41,7 @@ import {
 import { firstBasis } from './first-basis.js';
 import { type MatrixSource, readSource } from './source.js';
 
-export interface SubspaceOptions extends BranchOptions, CommonOptions {
+export interface SubspaceOptions extends BranchOptions {
   /** The parameter that moves. */
   free: string | readonly string[];
   /** For a dynamical system, a guess of an equilibrium. */
@@ -71,7 +71,6 @@ const readOneName: Reader<string> = (value, name) => {
 };
 
 const OPTIONS = {
-  ...COMMON_OPTIONS,
   ...BRANCH_OPTIONS,
   free: readOneName,
   start: listOf(finiteNumber, 1),
@@ -261,6 +260,6 @@ export function continueSubspace<P extends FamilyParameters>(
 export function iterateSubspace<P extends FamilyParameters>(
   problem: MatrixFamily<P> | DynamicalSystem,
   options: SubspaceOptions,
-): Generator<BranchUpdate<SubspacePoint, SubspaceSpecialPoint>, SubspaceBranch, void> {
+): BranchIterator<SubspacePoint, SubspaceSpecialPoint> {
   return iterateSync(subspaces('iterateSubspace', problem, options));
 }
