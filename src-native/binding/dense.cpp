@@ -1,7 +1,9 @@
 #include "binding/bind.h"
-#include "kernels/eigen.h"
 #include "kernels/factorizations.h"
+#include "kernels/hermitian_eigen.h"
+#include "kernels/pencil_eigen.h"
 #include "kernels/schur.h"
+#include "kernels/standard_eigen.h"
 
 RESOLVENT_EXPORT_FIELDS(multiply);
 RESOLVENT_EXPORT_FIELDS(luFactor);
@@ -18,7 +20,6 @@ RESOLVENT_EXPORT(solveEachDense);
 RESOLVENT_EXPORT_FIELDS(standardEigen);
 RESOLVENT_EXPORT_FIELDS(generalizedEigen);
 RESOLVENT_EXPORT_FIELDS(measureEigenpairs);
-RESOLVENT_EXPORT_FIELDS(measuredEigen);
 RESOLVENT_EXPORT_FIELDS(reduceHermitianPencil);
 RESOLVENT_EXPORT_FIELDS(hermitianEigen);
 RESOLVENT_EXPORT_FIELDS(hermitianEigenSubset);

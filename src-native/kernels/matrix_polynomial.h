@@ -1,7 +1,9 @@
 // All eigenvalues of a dense matrix polynomial, by the cheapest solver that its structure allows.
 #pragma once
 
-#include "kernels/eigen.h"
+#include "kernels/hermitian_eigen.h"
+#include "kernels/pencil_eigen.h"
+#include "kernels/standard_eigen.h"
 
 namespace resolvent {
 
@@ -218,11 +220,11 @@ inline void standardTriples(BandMatrix& a, Eigentriples& result) {
     scale(a, std::conj(turn));
     auto real = entriesAs<double>(a);
     standardEigen<double>({real.data(), a.rows, a.cols}, true, values, result.right.view(),
-                          result.left.view());
+                          result.left.view(), {});
     for (Complex& value : values) value *= turn;
     return;
   }
-  standardEigen(a.view(), true, values, result.right.view(), result.left.view());
+  standardEigen(a.view(), true, values, result.right.view(), result.left.view(), {});
 }
 
 // Reduces the pencil to b⁻¹a. Fails if b is not safely invertible.

@@ -22,6 +22,9 @@ std::mutex mutex;
 int budget = 0;
 int holders = 0;
 int blasThreads = 0;
+thread_local const BlasLease* innermost = nullptr;
+// A task of parallelFor runs under the lease of its caller.
+thread_local bool isInTask = false;
 
 template <class Signature>
 Signature* findFunction(const char* name) {
@@ -50,18 +53,34 @@ void setThreadBudget(int count) {
   budget = count;
 }
 
-BlasLease::BlasLease(double flops) {
+BlasLease::BlasLease(double flops) : outer_(innermost), isLarge_(flops >= kThreadedFlops) {
+  if (isInTask) return;
   std::lock_guard lock(mutex);
-  ++holders;
-  setBlasThreads(holders == 1 && flops >= kThreadedFlops ? std::max(budget, 1) : 1);
+  if (!outer_) ++holders;
+  innermost = this;
+  apply();
 }
 
 BlasLease::~BlasLease() {
+  if (isInTask) return;
   std::lock_guard lock(mutex);
-  --holders;
+  innermost = outer_;
+  if (outer_) {
+    outer_->apply();
+  } else {
+    --holders;
+  }
+}
+
+void BlasLease::apply() const {
+  setBlasThreads(holders == 1 && isLarge_ ? std::max(budget, 1) : 1);
 }
 
 void parallelFor(size_t count, const std::function<void(size_t)>& task) {
+  if (isInTask) {
+    for (size_t index = 0; index < count; ++index) task(index);
+    return;
+  }
   BlasLease lease(0);
   size_t share;
   {
@@ -72,11 +91,13 @@ void parallelFor(size_t count, const std::function<void(size_t)>& task) {
   std::atomic<bool> failed{false};
   std::exception_ptr failure;
   auto work = [&] {
+    isInTask = true;
     try {
       for (size_t index; !failed && (index = next++) < count;) task(index);
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
+    isInTask = false;
   };
   std::vector<std::thread> threads;
   threads.reserve(share);

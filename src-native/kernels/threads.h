@@ -11,18 +11,24 @@ namespace resolvent {
 int threadBudget();
 void setThreadBudget(int count);
 
-// Held while a kernel runs. BLAS gets the whole budget only while there is one holder, and its
-// work is large enough to gain from threads.
+// Held while a kernel runs. BLAS gets the whole budget only while one thread holds leases, and its
+// work is large enough to gain from threads. When an inner lease ends, the outer one holds again.
 class BlasLease {
  public:
   explicit BlasLease(double flops);
   ~BlasLease();
   BlasLease(const BlasLease&) = delete;
   BlasLease& operator=(const BlasLease&) = delete;
+
+ private:
+  void apply() const;
+  const BlasLease* outer_;
+  bool isLarge_;
 };
 
 // Runs task(0) … task(count − 1) on this caller's share of the budget, with BLAS on one thread.
-// The first exception is rethrown once all threads have stopped.
+// Inside a task it runs them in turn. The first exception is rethrown once all threads have
+// stopped.
 void parallelFor(size_t count, const std::function<void(size_t)>& task);
 
 // Calls an OpenBLAS function that returns text; empty under another BLAS.

@@ -34,9 +34,10 @@ inline Complex conjugate(Complex z) { return std::conj(z); }
 // |re| + |im|: within a factor of √2 of the modulus, and much cheaper.
 inline double magnitude(double x) { return std::abs(x); }
 inline double magnitude(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
+inline double squaredModulus(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
 inline double modulus(double x) { return std::abs(x); }
 inline double modulus(Complex z) {
-  const double square = z.real() * z.real() + z.imag() * z.imag();
+  const double square = squaredModulus(z);
   return square > 1e-280 && square < 1e280 ? std::sqrt(square) : std::abs(z);
 }
 

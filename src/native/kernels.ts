@@ -39,13 +39,7 @@ export interface FieldKernels {
     values: Float64Array,
     right?: Matrix,
     left?: Matrix,
-  ): void;
-  measuredEigen(
-    a: Matrix,
-    balance: boolean,
-    report: Float64Array,
-    right: Matrix,
-    left?: Matrix,
+    evidence?: Float64Array,
   ): void;
   generalizedEigen(
     a: Matrix,
@@ -57,10 +51,10 @@ export interface FieldKernels {
   ): void;
   measureEigenpairs(
     a: Matrix,
-    b: Optional<Matrix>,
+    b: Matrix,
     values: Float64Array,
     right: Matrix,
-    left: Optional<Matrix>,
+    left: Matrix,
     residuals: Float64Array,
     conditions: Float64Array,
   ): void;

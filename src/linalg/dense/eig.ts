@@ -30,7 +30,7 @@ export interface EigResult extends Evidence<{ method: string; normalRank: number
   /** Unit columns. */
   vectors: Matrix<'complex'>;
   leftVectors?: Matrix<'complex'>;
-  /** How much each value can magnify its residual. */
+  /** How much each value can magnify rounding errors, once rows and columns are balanced. */
   conditions: number[];
 }
 
@@ -77,7 +77,7 @@ export function eig(A: MatrixLike, options?: EigOptions): Omit<EigResult, 'vecto
   const n = input.rows;
   if (B) requireRows(B, 'B', n, 'A');
   if (n > 100) {
-    requireMemory((B ? 260 : 110) * n * n, `eig at order ${n}`, 'Use eigs for a few eigenvalues.');
+    requireMemory((B ? 260 : 80) * n * n, `eig at order ${n}`, 'Use eigs for a few eigenvalues.');
   }
   const a = input.toDense();
   const isWanted = (value: Complex) => !region || depthIn(region, value) >= 0;

@@ -19,23 +19,24 @@ export interface Eigensystem {
 /** The backward error that QR and QZ stay below at order n. */
 export const stableResidual = (n: number): number => (8 + Math.sqrt(n)) * Number.EPSILON;
 
-/** Left vectors are returned only if `wantLeft`; the condition numbers use them either way. */
+/** Left vectors are returned only if `wantLeft`. */
 export function standardEigensystem(a: Matrix, wantLeft: boolean, balance = true): Eigensystem {
   const n = a.rows;
-  // One buffer holds the vectors and the report, since small matrices feel each allocation.
+  // One buffer holds all the output, since small matrices feel each allocation.
   const buffer = new Matrix(n, n + 2, 'complex').data;
   const right = new Matrix(n, n, 'complex', buffer.subarray(0, 2 * n * n));
-  const report = buffer.subarray(2 * n * n);
+  const values = buffer.subarray(2 * n * n, 2 * n * (n + 1));
+  const evidence = buffer.subarray(2 * n * (n + 1));
   const left = wantLeft ? new Matrix(n, n, 'complex') : undefined;
-  native()[a.field].measuredEigen(a, balance, report, right, left);
+  native()[a.field].standardEigen(a, balance, values, right, left, evidence);
   const residuals: number[] = [];
   const conditions: number[] = [];
   for (let j = 0; j < n; j++) {
-    residuals.push(report[2 * n + j]);
-    conditions.push(report[3 * n + j]);
+    residuals.push(evidence[j]);
+    conditions.push(evidence[n + j]);
   }
   const system: Eigensystem = {
-    values: unpackComplex(report, n),
+    values: unpackComplex(values),
     right,
     left: left ?? NO_VECTORS,
     residuals,
