@@ -54,12 +54,15 @@ inline void requireRoomForVectors(Dense<Complex> target, int n) {
   require(target.omitted() || target.hasShape(n, n), "The eigenvectors have the wrong shape.");
 }
 
+inline Failure overflowed() {
+  return {"NOT_FINITE", "The eigenvalues overflowed. Rescale the matrix."};
+}
+
 // Sorts by real, then imaginary part, and returns where each value came from.
 inline std::vector<int> sortValues(Span<Complex> values) {
   const std::vector<Complex> original(values.begin(), values.end());
-  if (std::any_of(values.begin(), values.end(), [](Complex z) { return z != z; })) {
-    throw Failure("NOT_FINITE", "The eigenvalues overflowed. Rescale the matrix.");
-  }
+  if (std::any_of(values.begin(), values.end(), [](Complex z) { return z != z; }))
+    throw overflowed();
   std::vector<int> order(values.size);
   for (size_t j = 0; j < order.size(); ++j) order[j] = static_cast<int>(j);
   std::sort(order.begin(), order.end(), [&](int p, int q) {

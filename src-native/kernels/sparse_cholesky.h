@@ -16,6 +16,7 @@ struct Cholmod {
     cholmod_start(&common);
     common.print = 0;
     common.supernodal = CHOLMOD_SUPERNODAL;
+    common.postorder = 1;
     common.quick_return_if_not_posdef = 1;
     disableOpenMp();
   }

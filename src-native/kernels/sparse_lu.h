@@ -125,25 +125,15 @@ class UnpackedLu {
 template <class T>
 class SparseLu : public SparseFactor<T> {
  public:
-  // `strict` asks for true partial pivoting, at the price of more fill.
+  // `strict` asks for true partial pivoting, at the price of more fill. It is also the fallback.
   SparseLu(const LuAnalysis<T>& analysis, const T* entries, bool strict) {
     this->order = analysis.pattern.order;
-    if (strict) control_[UMFPACK_PIVOT_TOLERANCE] = control_[UMFPACK_SYM_PIVOT_TOLERANCE] = 1;
-    double info[UMFPACK_INFO];
-    const Long *starts = analysis.starts.data(), *rows = analysis.rows.data();
-    const double* values = numbersOf(entries);
-    const Long status = isComplex<T>
-                            ? umfpack_zl_numeric(starts, rows, values, nullptr, analysis.symbolic,
-                                                 &numeric_, control_.data(), info)
-                            : umfpack_dl_numeric(starts, rows, values, analysis.symbolic, &numeric_,
-                                                 control_.data(), info);
-    checkUmfpack(status);
-    size_ = static_cast<size_t>(info[UMFPACK_NUMERIC_SIZE] * info[UMFPACK_SIZE_OF_UNIT]);
-    this->pivotRatio = status == UMFPACK_OK && info[UMFPACK_RCOND] > 0 ? info[UMFPACK_RCOND] : 0;
+    factor(analysis, entries, strict);
+    if (strict || solvesStably(analysis.pattern, entries)) return;
+    freeNumeric();
+    factor(analysis, entries, true);
   }
-  ~SparseLu() override {
-    isComplex<T> ? umfpack_zl_free_numeric(&numeric_) : umfpack_dl_free_numeric(&numeric_);
-  }
+  ~SparseLu() override { freeNumeric(); }
   size_t bytes() const override { return size_; }
 
   void expectManySolves() const override {
@@ -171,6 +161,49 @@ class SparseLu : public SparseFactor<T> {
   }
 
  private:
+  void factor(const LuAnalysis<T>& analysis, const T* entries, bool strict) {
+    if (strict) control_[UMFPACK_PIVOT_TOLERANCE] = control_[UMFPACK_SYM_PIVOT_TOLERANCE] = 1;
+    double info[UMFPACK_INFO];
+    const Long *starts = analysis.starts.data(), *rows = analysis.rows.data();
+    const double* values = numbersOf(entries);
+    const Long status = isComplex<T>
+                            ? umfpack_zl_numeric(starts, rows, values, nullptr, analysis.symbolic,
+                                                 &numeric_, control_.data(), info)
+                            : umfpack_dl_numeric(starts, rows, values, analysis.symbolic, &numeric_,
+                                                 control_.data(), info);
+    checkUmfpack(status);
+    size_ = static_cast<size_t>(info[UMFPACK_NUMERIC_SIZE] * info[UMFPACK_SIZE_OF_UNIT]);
+    this->pivotRatio = status == UMFPACK_OK && info[UMFPACK_RCOND] > 0 ? info[UMFPACK_RCOND] : 0;
+  }
+
+  void freeNumeric() {
+    isComplex<T> ? umfpack_zl_free_numeric(&numeric_) : umfpack_dl_free_numeric(&numeric_);
+  }
+
+  // Threshold pivoting can let entries grow exponentially along a cycle, until the factors are
+  // useless or seem singular. The backward error of one solve, row by row, shows it.
+  bool solvesStably(const Pattern& a, const T* entries) const {
+    if (this->pivotRatio == 0) return false;
+    const int n = a.order;
+    std::vector<double> rowSize(n);
+    for (size_t p = 0; p < a.rowIndex.size(); ++p) rowSize[a.rowIndex[p]] += magnitude(entries[p]);
+    std::vector<T> b(n), x(n);
+    for (int i = 0; i < n; ++i) b[i] = rowSize[i] * (0.5 + (i * 2654435761u >> 22) / 1024.0);
+    solve('N', b.data(), x.data());
+    if (!allFinite(x.data(), n)) return false;
+    double peak = 0;
+    for (int j = 0; j < n; ++j) {
+      peak = std::max(peak, magnitude(x[j]));
+      for (int p = a.columnStart[j]; p < a.columnStart[j + 1]; ++p)
+        b[a.rowIndex[p]] -= entries[p] * x[j];
+    }
+    for (int i = 0; i < n; ++i) {
+      if (!(magnitude(b[i]) <= kUnstable * rowSize[i] * peak)) return false;
+    }
+    return true;
+  }
+
+  static constexpr double kUnstable = 1e-8;
   Control control_ = umfpackControl();
   void* numeric_ = nullptr;
   mutable std::unique_ptr<UnpackedLu<T>> unpacked_;

@@ -166,6 +166,7 @@ void standardEigen(Dense<T> a, bool balance, Span<Complex> values, Dense<Complex
   if (n == 0) return;
   const bool wanted[2] = {measures || !right.omitted(), measures || !left.omitted()};
   BalancedSchur<T> schur(a, balance, wanted[0] || wanted[1], values);
+  if (!allFinite(values.data, n)) throw overflowed();
   const auto order = sortValues(values);
   const double* imaginary = schur.imaginary();
 

@@ -73,7 +73,7 @@ class SupernodalFactor {
   }
   const int* rowsOf(int s) const { return rows_ + rowStart_[s]; }
 
-  // CHOLMOD numbers the supernodes in postorder.
+  // The analysis must have put the elimination tree in postorder.
   void share(int teams) {
     std::vector<int> parent(count_, -1);
     std::vector<double> work(count_);

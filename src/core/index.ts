@@ -1,6 +1,6 @@
 export * as complex from './complex.js';
 export { ConvergenceError, ParseError, ResolventError } from './errors.js';
-export type { ForeignMatrix, MatrixLike } from './matrix-input.js';
+export type { DenseLike, ForeignMatrix, MatrixLike } from './matrix-input.js';
 export { Matrix } from './matrix.js';
 export type { Rectangle, Region } from './region.js';
 export { SparseMatrix, type Triplets } from './sparse-matrix.js';

@@ -20,16 +20,23 @@ export type ForeignMatrix =
   | { rows: number; columns: number; get(i: number, j: number): number }
   | { shape: readonly number[]; get(...indices: number[]): unknown };
 
+/** Dense or sparse: ours, an array of rows, or another package's. */
 export type MatrixLike = Matrix | SparseMatrix | readonly ArrayLike<Scalar>[] | ForeignMatrix;
 
+/** What is certain to be dense. */
+export type DenseLike = Matrix | readonly ArrayLike<Scalar>[];
+
 function convert(value: unknown, name: string): AnyMatrix {
-  if (value instanceof SparseMatrix) requireCompressed(value);
-  if (value instanceof SparseMatrix) return value;
-  if (
-    value instanceof Matrix &&
-    value.data.length === value.rows * value.cols * widthOf(value.field)
-  ) {
+  if (value instanceof SparseMatrix) {
+    requireCompressed(value);
     return value;
+  }
+  if (value instanceof Matrix) {
+    if (value.data.length === value.rows * value.cols * widthOf(value.field)) return value;
+    throw new ResolventError(
+      'INVALID_ARGUMENT',
+      `The data of ${name} no longer matches its shape. Its buffer may have been transferred to another thread.`,
+    );
   }
   if (Array.isArray(value)) return matrixFromRows(value, name);
   const converted = isRecord(value) ? convertByShape(value, name) : undefined;

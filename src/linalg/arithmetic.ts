@@ -1,6 +1,12 @@
 // Public matrix arithmetic. Sparse arguments give sparse results wherever that is natural.
 import { ResolventError } from '../core/errors.js';
-import { type MatrixLike, asColumns, asMatrix, isVector } from '../core/matrix-input.js';
+import {
+  type DenseLike,
+  type MatrixLike,
+  asColumns,
+  asMatrix,
+  isVector,
+} from '../core/matrix-input.js';
 import { Matrix } from '../core/matrix.js';
 import { complexNumber } from '../core/options.js';
 import type { AnyMatrix, SparseMatrix } from '../core/sparse-matrix.js';
@@ -28,7 +34,9 @@ export function multiply(
 ): Float64Array;
 export function multiply(A: MatrixLike, x: ArrayLike<Scalar>): Vector;
 export function multiply(A: SparseMatrix, B: SparseMatrix): SparseMatrix;
-export function multiply(A: MatrixLike, B: MatrixLike): Matrix;
+export function multiply(A: DenseLike, B: MatrixLike): Matrix;
+export function multiply(A: MatrixLike, B: DenseLike): Matrix;
+export function multiply(A: MatrixLike, B: MatrixLike): Matrix | SparseMatrix;
 export function multiply(A: MatrixLike, B: MatrixLike | ArrayLike<Scalar>): AnyMatrix | Vector {
   const a = asMatrix(A, 'A');
   const b = isVector(B) ? asColumns(B, 'x') : asMatrix(B, 'B');
@@ -45,20 +53,28 @@ function sum(operation: string, A: MatrixLike, sign: number, B: MatrixLike): Any
   return combine([1, sign], [a, b]);
 }
 
+/** A + B, which is sparse if both are. */
 export function add(A: SparseMatrix, B: SparseMatrix): SparseMatrix;
-export function add(A: MatrixLike, B: MatrixLike): Matrix;
+export function add(A: DenseLike, B: MatrixLike): Matrix;
+export function add(A: MatrixLike, B: DenseLike): Matrix;
+export function add(A: MatrixLike, B: MatrixLike): Matrix | SparseMatrix;
 export function add(A: MatrixLike, B: MatrixLike): AnyMatrix {
   return sum('add', A, 1, B);
 }
 
+/** A − B, which is sparse if both are. */
 export function subtract(A: SparseMatrix, B: SparseMatrix): SparseMatrix;
-export function subtract(A: MatrixLike, B: MatrixLike): Matrix;
+export function subtract(A: DenseLike, B: MatrixLike): Matrix;
+export function subtract(A: MatrixLike, B: DenseLike): Matrix;
+export function subtract(A: MatrixLike, B: MatrixLike): Matrix | SparseMatrix;
 export function subtract(A: MatrixLike, B: MatrixLike): AnyMatrix {
   return sum('subtract', A, -1, B);
 }
 
+/** factor·A */
 export function scale(A: SparseMatrix, factor: Scalar): SparseMatrix;
-export function scale(A: MatrixLike, factor: Scalar): Matrix;
+export function scale(A: DenseLike, factor: Scalar): Matrix;
+export function scale(A: MatrixLike, factor: Scalar): Matrix | SparseMatrix;
 export function scale(A: MatrixLike, factor: Scalar): AnyMatrix {
   return combine([complexNumber(factor, 'factor')], [asMatrix(A, 'A')]);
 }
@@ -66,7 +82,8 @@ export function scale(A: MatrixLike, factor: Scalar): AnyMatrix {
 /** The Kronecker product, which is sparse if either factor is. */
 export function kron(A: SparseMatrix, B: MatrixLike): SparseMatrix;
 export function kron(A: MatrixLike, B: SparseMatrix): SparseMatrix;
-export function kron(A: MatrixLike, B: MatrixLike): Matrix;
+export function kron(A: DenseLike, B: DenseLike): Matrix;
+export function kron(A: MatrixLike, B: MatrixLike): Matrix | SparseMatrix;
 export function kron(A: MatrixLike, B: MatrixLike): AnyMatrix {
   return kronecker(asMatrix(A, 'A'), asMatrix(B, 'B'));
 }

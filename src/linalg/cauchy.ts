@@ -1,6 +1,6 @@
 // Derivatives of an analytic function that is known only by its values.
 import * as complex from '../core/complex.js';
-import { largest, range } from '../core/lists.js';
+import { factorial, largest, range } from '../core/lists.js';
 import type { Complex } from '../core/types.js';
 
 const POINTS = 16;
@@ -45,11 +45,10 @@ export function cauchyRule(
     if (roughness < best.roughness / 4 || best.radius === 0)
       best = { radius, roughness: Number.isNaN(roughness) ? Infinity : roughness };
   }
-  const factorial = range(order).reduce((product, k) => product * (k + 1), 1);
   return {
     nodes: circle(best.radius),
     weights: turns.map((turn) =>
-      complex.polar(factorial / POINTS / best.radius ** order, -order * turn),
+      complex.polar(factorial(order) / POINTS / best.radius ** order, -order * turn),
     ),
   };
 }

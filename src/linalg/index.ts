@@ -3,7 +3,7 @@ export { type BandedLU, bandedLU } from './dense/banded.js';
 export { type EigOptions, type EigResult, eig } from './dense/eig.js';
 export { type EighOptions, type EighResult, eigh } from './dense/eigh.js';
 export {
-  type LeastSquares,
+  type LeastSquaresResult,
   type QR,
   type SVD,
   leastSquares,
@@ -15,7 +15,7 @@ export {
   type QZ,
   type Schur,
   type SchurOptions,
-  type Selection,
+  type SchurSelection,
   qz,
   reorderQZ,
   reorderSchur,
@@ -34,8 +34,14 @@ export {
   eigs,
   eigsh,
 } from './krylov/eigs.js';
-export { type IterativeOptions, type IterativeResult, cg, gmres } from './krylov/linear-solvers.js';
-export { type LobpcgOptions, lobpcg } from './krylov/lobpcg.js';
-export type { Apply, LinearOperator, OperatorLike } from './krylov/operator.js';
+export {
+  type GmresOptions,
+  type IterativeOptions,
+  type IterativeResult,
+  cg,
+  gmres,
+} from './krylov/linear-solvers.js';
+export { type LobpcgOptions, type LobpcgResult, lobpcg } from './krylov/lobpcg.js';
+export type { OperatorFunction, LinearOperator, OperatorLike } from './krylov/operator.js';
 export { cholesky, condition, lu, solve } from './solve.js';
 export type { SparseFactorization } from './sparse-factorization.js';

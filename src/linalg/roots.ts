@@ -1,4 +1,4 @@
-// Roots and extrema of real functions of one variable.
+// The one finder of roots of a real function of one variable.
 import { ResolventError } from '../core/errors.js';
 
 /**

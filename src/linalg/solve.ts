@@ -1,6 +1,11 @@
 // Factorizations and linear solves for dense and sparse matrices alike.
 import { ResolventError } from '../core/errors.js';
-import { type MatrixLike, asSquare, requireHermitian } from '../core/matrix-input.js';
+import {
+  type DenseLike,
+  type MatrixLike,
+  asSquare,
+  requireHermitian,
+} from '../core/matrix-input.js';
 import { Matrix } from '../core/matrix.js';
 import type { AnyMatrix, SparseMatrix } from '../core/sparse-matrix.js';
 import type { Scalar } from '../core/types.js';
@@ -33,7 +38,7 @@ export class Factorizer extends AnalysisCache {
 
 /** The LU factorization: by LAPACK if `A` is dense, by UMFPACK if it is sparse. */
 export function lu(A: SparseMatrix): SparseFactorization;
-export function lu(A: Matrix | readonly ArrayLike<Scalar>[]): DenseLU;
+export function lu(A: DenseLike): DenseLU;
 export function lu(A: MatrixLike): Factorization;
 export function lu(A: MatrixLike): Factorization {
   const a = asSquare(A, 'A');
@@ -42,7 +47,7 @@ export function lu(A: MatrixLike): Factorization {
 
 /** The Cholesky factorization: by LAPACK if `A` is dense, by CHOLMOD if it is sparse. */
 export function cholesky(A: SparseMatrix): SparseFactorization;
-export function cholesky(A: Matrix | readonly ArrayLike<Scalar>[]): DenseCholesky;
+export function cholesky(A: DenseLike): DenseCholesky;
 export function cholesky(A: MatrixLike): Factorization;
 export function cholesky(A: MatrixLike): Factorization {
   const a = asSquare(A, 'A');

@@ -62,7 +62,7 @@ export class SparseAnalysis {
 
 /** A sparse LU factorization by UMFPACK, or a Cholesky factorization by CHOLMOD. */
 export class SparseFactorization extends Factorization {
-  readonly kind: Kind;
+  readonly kind: 'lu' | 'cholesky';
   readonly singular: boolean;
   /** @internal */
   readonly handle: Handle;

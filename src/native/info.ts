@@ -4,7 +4,7 @@ import { version } from '../core/version.js';
 import { addonPath, native } from './addon.js';
 import { defaultThreads } from './default-threads.js';
 
-export interface Info {
+export interface LibraryInfo {
   version: string;
   node: string;
   addon: string;
@@ -25,7 +25,7 @@ export function setThreads(count: number): void {
 }
 
 /** The thread budget, the native libraries and the BLAS kernel in use. */
-export function info(): Info {
+export function info(): LibraryInfo {
   const { libraryVersion } = native();
   const byDefault = defaultThreads();
   return {

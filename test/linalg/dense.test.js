@@ -389,3 +389,55 @@ test('the FFT matches its definition in one to three dimensions', () => {
   );
   assertFails(() => fft([1, 2, 3], { shape: [2, 2] }), 'SIZE_MISMATCH');
 });
+
+test('a diagonal similarity changes neither the values nor the trust in them', () => {
+  const T = tridiagonal(6);
+  const graded = eig(Matrix.fromFunction(6, 6, (i, j) => T.get(i, j) * 1e4 ** (i - j)));
+  assertAllClose(
+    graded.values,
+    range(6, 1).map((j) => laplaceValue(j, 6)),
+  );
+  assertVerified(graded);
+});
+
+test('condition numbers are those that the left and right vectors give', () => {
+  for (const field of ['real', 'complex']) {
+    // Entries of one modulus leave nothing to balance.
+    const random = new Random(4);
+    const entry = () =>
+      field === 'real' ? Math.sign(random.normal()) : complex.polar(1, 7 * random.uniform());
+    const A = Matrix.fromFunction(120, 120, entry, field);
+    const { vectors, leftVectors, conditions } = eig(A, { left: true });
+    const overlaps = multiply(leftVectors.adjoint(), vectors);
+    assertAllClose(
+      conditions,
+      range(120).map((j) => 1 / complex.abs(overlaps.get(j, j))),
+      1e-10,
+    );
+  }
+});
+
+test('extreme scales are solved, and overflow is an error', () => {
+  for (const size of [1e-300, 1e300]) {
+    const { values } = eig(
+      scale(
+        [
+          [2, 1],
+          [-1, 2],
+        ],
+        size,
+      ),
+    );
+    assertAllClose(values, [c(2 * size, -size), c(2 * size, size)], 1e-14, 0);
+  }
+  assertFails(() => eig(Matrix.fromFunction(2, 2, () => 1e308)), 'NOT_FINITE', /overflow/);
+});
+
+test('a nearly massless node does not cost the other modes their digits', () => {
+  // Condensing the middle node of three springs leaves the values 1 and 2.
+  for (const options of [{}, { indices: [0, 1] }]) {
+    const result = eigh(tridiagonal(3), { B: Matrix.diagonal([1, 1e-14, 1]), ...options });
+    assertAllClose(result.values.slice(0, 2), [1, 2], 1e-13);
+    assertVerified(result);
+  }
+});

@@ -9,12 +9,14 @@ import {
   cg,
   cholesky,
   complex,
+  getThreads,
   gmres,
   kron,
   lobpcg,
   lu,
   multiply,
   scale,
+  setThreads,
   subtract,
 } from 'resolvent';
 import {
@@ -125,7 +127,7 @@ test('GMRES and CG solve with matrices, functions and preconditioners', () => {
     const helped = solver(A, b, {
       preconditioner: lu(add(A, scale(SparseMatrix.identity(n), 1e-3))),
     });
-    assert.ok(helped.stats.iterations <= 6 && helped.residual <= 1e-10);
+    assert.ok(helped.stats.iterations <= 6 && helped.residuals[0] <= 1e-10);
   }
   assertAllClose(cg((v) => v.map((entry, i) => (i + 1) * entry), [1, 2, 3]).x, [1, 1, 1]);
   assertAllClose(
@@ -187,4 +189,38 @@ test('LOBPCG finds both ends, with a mass matrix and a preconditioner', () => {
   );
   assertAllClose(lobpcg(SparseMatrix.diagonal([3, 1, 1]), { k: 3 }).values, [1, 1, 3]);
   assertFails(() => lobpcg(A, { k: 2, maxIterations: 2 }), 'NO_CONVERGENCE', /preconditioner/);
+});
+
+test('pivot growth along a cycle is noticed, and the matrix factored again', () => {
+  const n = 3000;
+  const shift = sparse(
+    n,
+    range(n).map((i) => [(i + 1) % n, i, 1]),
+  );
+  const x = new Random(2).vector(n);
+  for (const sigma of [0.5, 0.98, c(0.3, 0.6)]) {
+    const A = add(shift, scale(SparseMatrix.identity(n), complex.neg(sigma)));
+    assertAllClose(lu(A).solve(multiply(A, x)), Array.from(x), 1e-11);
+  }
+});
+
+test('a large Cholesky factor solves alike on any number of threads', (t) => {
+  const before = getThreads();
+  t.after(() => setThreads(before));
+  const [side, identity] = [170, SparseMatrix.identity(170)];
+  const line = tridiagonal(side, c(-0.6, 0.8), 2.5, c(-0.6, -0.8));
+  const grids = [tridiagonal(side, -1, 2.5, -1), line].map((T) =>
+    add(kron(T, identity), kron(identity, T)),
+  );
+  // Two grids that do not touch make the elimination tree a forest.
+  for (const A of [...grids, kron(SparseMatrix.identity(2), grids[0])]) {
+    const x = new Random(3).matrix(A.rows, 2, A.field);
+    for (const threads of [1, 3]) {
+      setThreads(threads);
+      const factor = cholesky(A);
+      assertMatrix(factor.solve(multiply(A, x)), x);
+      assertMatrix(factor.solve(multiply(A, x.columnsView(0))), x.columnsView(0));
+      factor.release();
+    }
+  }
 });

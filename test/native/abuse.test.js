@@ -20,12 +20,22 @@ test('every kernel survives arguments of any kind and size', () => {
   const filled = (length) => new Float64Array(length).map((_, i) => Math.sin(i + 1));
   const released = lu(tridiagonal(3));
   released.release();
+  const detached = filled(4);
+  structuredClone(detached, { transfer: [detached.buffer] });
   const argument = fc.oneof(
     fc.constantFrom(undefined, true, false, 'N', 'C', 'L', 'U', 'LM', -1, 0, 1, 2, 3, 1e9, NaN),
     fc
       .constantFrom(0, 1, 2)
       .map((index) => [lu(tridiagonal(3)).handle, released.handle, tridiagonal(3)][index]),
     size.map((length) => filled(2 * length)),
+    fc.constantFrom(detached, { rows: 2, cols: 2, data: detached }),
+    fc
+      .tuple(fc.constantFrom('columnStart', 'rowIndex'), fc.nat(3), fc.integer({ min: -2, max: 9 }))
+      .map(([part, at, value]) => {
+        const damaged = tridiagonal(3);
+        damaged[part][at] = value;
+        return damaged;
+      }),
     fc
       .array(fc.integer({ min: -1, max: 5 }), { maxLength: 4 })
       .map((list) => Int32Array.from(list)),
@@ -48,7 +58,7 @@ test('every kernel survives arguments of any kind and size', () => {
     let last = '';
     choices.forEach((choice, step) => {
       const trial = [...args];
-      trial[step % 12] = pool[choice];
+      trial[step % 16] = pool[choice];
       succeedsOrIsCoded(() => {
         try {
           kernel(...trial);

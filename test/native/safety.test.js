@@ -42,8 +42,24 @@ test('the addon checks every array that it is given', () => {
   const broken = tridiagonal(3);
   broken.rowIndex[1] = 99;
   assertFails(() => real.sparseLuAnalyze(broken), 'INVALID_ARGUMENT', /range/);
-  structuredClone(A.data, { transfer: [A.data.buffer] });
-  assertFails(() => eig(A), 'INVALID_ARGUMENT');
+  broken.rowIndex.set([1, 0]);
+  assertFails(() => real.sparseCholeskyAnalyze(broken), 'INVALID_ARGUMENT', /ascend/);
+});
+
+test('a buffer that has gone to another thread is refused, by the solvers and by the addon', () => {
+  const detach = (array) => structuredClone(array, { transfer: [array.buffer] });
+  const A = Matrix.identity(3);
+  detach(A.data);
+  assertFails(() => eig(A), 'INVALID_ARGUMENT', /transferred/);
+  assertFails(() => native().real.choleskyFactor(A), 'INVALID_ARGUMENT', /transferred/);
+  for (const part of ['columnStart', 'rowIndex', 'values']) {
+    const S = tridiagonal(3);
+    const factor = lu(S);
+    detach(S[part]);
+    assertFails(() => lu(S), 'INVALID_ARGUMENT');
+    assertFails(() => factor.refactor(S), 'INVALID_ARGUMENT');
+    assertFails(() => native().real.sparseLuAnalyze(S), 'INVALID_ARGUMENT');
+  }
 });
 
 test('four workers run ARPACK at once', async () => {

@@ -24,7 +24,10 @@ export interface EigOptions extends CommonOptions {
   verify?: boolean;
 }
 
-export interface EigResult extends Evidence<{ method: string; normalRank: number }> {
+export interface EigResult extends Evidence<{
+  method: 'qr' | 'qz' | 'reduction' | 'rank-completion';
+  normalRank: number;
+}> {
   /** By real, then imaginary part. An infinite value has `re: Infinity`. */
   values: Complex[];
   /** Unit columns. */

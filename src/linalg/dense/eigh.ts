@@ -1,5 +1,6 @@
-import { commonField } from '../../core/arrays.js';
+import { commonField, maxAbs } from '../../core/arrays.js';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
+import { largest } from '../../core/lists.js';
 import {
   type MatrixLike,
   asSquare,
@@ -22,6 +23,7 @@ import { native } from '../../native/addon.js';
 import { backwardErrors, fixPhases } from '../columns.js';
 import { notPositiveDefinite } from '../factorization.js';
 import { denseProduct } from '../products.js';
+import { stableResidual } from './eigensystem.js';
 import { DenseCholesky, solveTriangular } from './triangular.js';
 
 export interface EighOptions extends CommonOptions {
@@ -37,7 +39,9 @@ export interface EighOptions extends CommonOptions {
   verify?: boolean;
 }
 
-export interface EighResult<Stats = { method: string }> extends Evidence<Stats> {
+export interface EighResult<
+  Stats = { method: 'tridiagonal' | 'cholesky-reduction' },
+> extends Evidence<Stats> {
   /** Ascending. */
   values: Float64Array;
   /** Orthonormal columns, in the inner product of B if there is one. */
@@ -60,20 +64,47 @@ export function hermitianEigenvalues(a: Matrix): Float64Array {
   return values;
 }
 
+type Pairs = Pick<EighResult, 'values' | 'vectors'>;
+
+function sliceOf({ values, vectors }: Pairs, first: number, count: number): Pairs {
+  if (count === values.length) return { values, vectors };
+  return {
+    values: values.slice(first, first + count),
+    vectors: vectors.block(0, first, vectors.rows, count),
+  };
+}
+
 /** `count` eigenpairs from position `first`, from the lower triangle, with no evidence. */
-export function hermitianEigenpairs(a: Matrix, first = 0, count = a.rows) {
+export function hermitianEigenpairs(a: Matrix, first = 0, count = a.rows): Pairs {
   if (count > a.rows / 8) {
     const [values, vectors] = [new Float64Array(a.rows), a.clone()];
     native()[a.field].hermitianEigen(vectors, true, values);
-    if (count === a.rows) return { values, vectors };
-    return {
-      values: values.slice(first, first + count),
-      vectors: vectors.block(0, first, a.rows, count),
-    };
+    return sliceOf({ values, vectors }, first, count);
   }
   const [values, vectors] = [new Float64Array(count), new Matrix(a.rows, count, a.field)];
   if (count > 0) native()[a.field].hermitianEigenSubset(a.clone(), first, values, vectors);
   return { values, vectors };
+}
+
+/**
+ * The reduction of a pencil errs in proportion to its largest eigenvalue, which an ill-conditioned B
+ * makes huge. The span of the smaller ones is right all the same, so Rayleigh–Ritz on ever smaller
+ * ones restores their digits. The pairs must be all there are, and are changed in place.
+ */
+function refineSmallPairs(a: Matrix, pairs: Pairs): Pairs {
+  const { values, vectors } = pairs;
+  for (let limit = 1e-3 * maxAbs(values); ;) {
+    const first = values.findIndex((value) => Math.abs(value) < limit);
+    if (first < 0) return pairs;
+    const basis = vectors.columnsView(
+      first,
+      values.findLastIndex((value) => Math.abs(value) < limit) + 1,
+    );
+    const ritz = hermitianEigenpairs(denseProduct(basis, denseProduct(a, basis), 'C'));
+    values.set(ritz.values, first);
+    vectors.setBlock(0, first, denseProduct(basis, ritz.vectors));
+    limit = 1e-3 * Math.min(limit, maxAbs(ritz.values));
+  }
 }
 
 /** The first position and the number of the wanted eigenvalues. */
@@ -128,7 +159,7 @@ export function eigh(A: MatrixLike, options?: EighOptions): Omit<EighResult, 've
   }
 
   const [first, count] = findSubset(standard, subset.indices, subset.interval);
-  const stats = { method: B ? 'cholesky-reduction' : 'tridiagonal' };
+  const stats = { method: B ? 'cholesky-reduction' : 'tridiagonal' } as const;
   if (!verify && !wantVectors) {
     return {
       values: hermitianEigenvalues(standard).slice(first, first + count),
@@ -137,20 +168,23 @@ export function eigh(A: MatrixLike, options?: EighOptions): Omit<EighResult, 've
       stats,
     };
   }
-  const pairs = hermitianEigenpairs(standard, first, count);
-  const { values } = pairs;
-  const vectors = fixPhases(
-    lower ? solveTriangular(lower, 'L', pairs.vectors, 'C') : pairs.vectors,
-  );
-  const bx = B ? denseProduct(B.toDense(), vectors) : vectors;
-  const residuals = backwardErrors(
-    values,
-    vectors,
-    denseProduct(a, vectors),
-    bx,
-    a.norm1(),
-    B?.norm1() ?? 1,
-  );
+  const b = B?.toDense();
+  const solve = (from: number, length: number): Pairs => {
+    const { values, vectors } = hermitianEigenpairs(standard, from, length);
+    return { values, vectors: lower ? solveTriangular(lower, 'L', vectors, 'C') : vectors };
+  };
+  const measured = (pairs: Pairs) => {
+    const x = fixPhases(pairs.vectors);
+    const [ax, bx] = [denseProduct(a, x), b ? denseProduct(b, x) : x];
+    const residuals = backwardErrors(pairs.values, x, ax, bx, a.norm1(), b?.norm1() ?? 1);
+    return { ...pairs, residuals };
+  };
+  let found = measured(solve(first, count));
+  if (b && largest(found.residuals) > 1e3 * stableResidual(n)) {
+    const refined = measured(sliceOf(refineSmallPairs(a, solve(0, n)), first, count));
+    if (largest(refined.residuals) < largest(found.residuals)) found = refined;
+  }
+  const { values, vectors, residuals } = found;
   return {
     values,
     ...(wantVectors && { vectors }),

@@ -79,7 +79,7 @@ export function nullSpace(
   return V.columnsView(rankOf(values, tolerance), V.cols);
 }
 
-export interface LeastSquares<Solution> {
+export interface LeastSquaresResult<Solution> {
   x: Solution;
   rank: number;
   singularValues: Float64Array;
@@ -95,17 +95,17 @@ export function leastSquares(
   A: MatrixLike,
   b: ArrayLike<Scalar>,
   options?: { tolerance?: number },
-): LeastSquares<Vector>;
+): LeastSquaresResult<Vector>;
 export function leastSquares(
   A: MatrixLike,
   b: MatrixLike,
   options?: { tolerance?: number },
-): LeastSquares<Matrix>;
+): LeastSquaresResult<Matrix>;
 export function leastSquares(
   A: MatrixLike,
   b: MatrixLike | ArrayLike<Scalar>,
   options?: { tolerance?: number },
-): LeastSquares<Matrix | Vector> {
+): LeastSquaresResult<Matrix | Vector> {
   const a = asDense(A, 'A');
   const { tolerance = Math.max(a.rows, a.cols) * Number.EPSILON } = readOptions(
     'leastSquares',

@@ -10,13 +10,13 @@ import { native } from '../../native/addon.js';
 import { denseProduct } from '../products.js';
 
 /** Chooses eigenvalues, by a test or by one flag for each. A conjugate pair moves together. */
-export type Selection = ((value: Complex, index: number) => boolean) | readonly boolean[];
+export type SchurSelection = ((value: Complex, index: number) => boolean) | readonly boolean[];
 
 export interface SchurOptions {
   /** `'complex'` gives triangular factors for real input too, instead of 2 × 2 blocks. */
   field?: Field;
   /** The eigenvalues to put first. */
-  select?: Selection;
+  select?: SchurSelection;
 }
 
 /** A = Q·T·Qᴴ. `values` follows the diagonal, and its first `selected` were selected. */
@@ -35,11 +35,11 @@ export interface QZ extends Schur {
   beta: Complex[];
 }
 
-const selection: Reader<Selection> = (value, name) =>
-  typeof value === 'function' ? (value as Selection) : listOf(flag)(value, name);
+const selection: Reader<SchurSelection> = (value, name) =>
+  typeof value === 'function' ? (value as SchurSelection) : listOf(flag)(value, name);
 const OPTIONS = { field: oneOf('real', 'complex'), select: selection };
 
-function selectionFlags(form: Schur, select: Selection): Int32Array {
+function selectionFlags(form: Schur, select: SchurSelection): Int32Array {
   if (!isRecord(form) || !Array.isArray(form.values))
     throw invalidArgument('form', 'a result of schur or qz', form);
   const chosen = selection(select, 'select');
@@ -59,6 +59,7 @@ function requireReordered(count: number): number {
 
 const copyOf = (factor: unknown, name: string) => asSquare(factor, name).toDense().clone();
 
+/** The Schur form of a dense matrix, which is real for real input unless `field` says otherwise. */
 export function schur(A: MatrixLike, options?: SchurOptions): Schur {
   const { field, select } = readOptions('schur', options, OPTIONS);
   const copy = copyOf(A, 'A');
@@ -71,7 +72,7 @@ export function schur(A: MatrixLike, options?: SchurOptions): Schur {
 }
 
 /** Moves the selected eigenvalues to the front, keeping their order. */
-export function reorderSchur(form: Schur, select: Selection): Schur {
+export function reorderSchur(form: Schur, select: SchurSelection): Schur {
   const flags = selectionFlags(form, select);
   const [Q, T] = [copyOf(form.Q, 'Q'), copyOf(form.T, 'T')];
   const values = new Float64Array(2 * T.rows);
@@ -109,7 +110,7 @@ export function qz(A: MatrixLike, B: MatrixLike, options?: SchurOptions): QZ {
 }
 
 /** Moves the selected eigenvalues to the front, keeping their order. */
-export function reorderQZ(form: QZ, select: Selection): QZ {
+export function reorderQZ(form: QZ, select: SchurSelection): QZ {
   const flags = selectionFlags(form, select);
   const [S, T, Q, Z] = (['S', 'T', 'Q', 'Z'] as const).map((name) => copyOf(form[name], name));
   return completeQZ({ S, T, Q, Z }, (alpha, beta) =>

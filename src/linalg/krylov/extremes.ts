@@ -1,5 +1,6 @@
 // The eigenvalues at an edge of the spectrum, when iterating on the matrix itself is too slow.
 import * as complex from '../../core/complex.js';
+import { hasCode } from '../../core/errors.js';
 import { indicesWhere, largest } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import {
@@ -30,6 +31,17 @@ function roughPair(operator: IterationOperator, rule: Rule, iteration: Iteration
   const image = operator.apply(basis);
   orthogonalize(image, basis, operator.metric);
   return { value: values[0], residual: image.normFrobenius() };
+}
+
+/** The same for the inverse about a point, unless that is an eigenvalue to working precision. */
+function roughInverse(problem: LargeProblem, center: Complex, iteration: Iteration) {
+  const operator = problem.shiftInvert(center);
+  try {
+    return operator && roughPair(operator, 'LM', iteration);
+  } catch (error) {
+    if (hasCode(error, 'NOT_FINITE')) return undefined;
+    throw error;
+  }
 }
 
 const roughValue = (operator: IterationOperator, rule: Rule, iteration: Iteration) =>
@@ -141,8 +153,7 @@ export function coverByDiscs(
     const pairs = nearestPairs(problem, center, asked, { ...iteration, maxRestarts: 8 });
     if (!pairs.converged) {
       // From afar the spectrum looks like one cluster, which still shows how far away it is.
-      const operator = problem.shiftInvert(center);
-      const rough = operator && roughPair(operator, 'LM', iteration);
+      const rough = roughInverse(problem, center, iteration);
       discs.push({
         center,
         radius: rough ? 0.97 / (complex.abs(rough.value) + 2 * rough.residual) : 0,

@@ -2,7 +2,7 @@
 // operator may itself call any solver.
 import { dot } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
-import { hasCode } from '../../core/errors.js';
+import { ResolventError, hasCode } from '../../core/errors.js';
 import { largest, pick, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
@@ -97,6 +97,8 @@ export function krylovSchur(operator: KrylovOperator, run: KrylovRun): KrylovOut
   const extend = (j: number, w: Matrix): { coefficients: Matrix; length: number } => {
     const earlier = store.columnsView(0, offset + j);
     const before = lengthOf(w);
+    if (!Number.isFinite(before))
+      throw new ResolventError('NOT_FINITE', 'The operator overflowed. Rescale the matrix.');
     const coefficients = orthogonalize(w, earlier, metric).block(offset, 0, j, 1);
     const length = lengthOf(w);
     if (length > 4 * Number.EPSILON * before) {

@@ -5,7 +5,14 @@ import { ConvergenceError, invalidArgument } from '../../core/errors.js';
 import { asColumns, requireHermitian, requireRows } from '../../core/matrix-input.js';
 import { Matrix } from '../../core/matrix.js';
 import { COMMON_OPTIONS, anything, positiveInteger, readOptions } from '../../core/options.js';
-import type { CommonOptions, Complex, Field, Progress, Scalar, Warning } from '../../core/types.js';
+import type {
+  CommonOptions,
+  Complex,
+  Evidence,
+  Field,
+  Progress,
+  Scalar,
+} from '../../core/types.js';
 import { type Vector, toVector } from '../arithmetic.js';
 import { orthogonalize } from '../columns.js';
 import { solveTriangular } from '../dense/triangular.js';
@@ -22,12 +29,14 @@ export interface IterativeOptions extends CommonOptions {
   field?: Field;
 }
 
-export interface IterativeResult {
+export interface GmresOptions extends IterativeOptions {
+  /** The steps between restarts, 60 by default. */
+  basisSize?: number;
+}
+
+/** The one residual is ‖b − A·x‖ / ‖b‖, computed afresh at the end. */
+export interface IterativeResult extends Evidence<{ iterations: number }> {
   x: Vector;
-  /** ‖b − A·x‖ / ‖b‖, computed afresh at the end. */
-  residual: number;
-  warnings: Warning[];
-  stats: { iterations: number };
 }
 
 /** A request for the product of the matrix, or of the preconditioner, with a column. */
@@ -201,7 +210,7 @@ function solveIteratively(
     start: parsed.start?.over(field),
   });
   const { x, residual, iterations } = runSteps(steps, operator.apply, preconditioner?.apply);
-  const result = { x: toVector(x), residual, warnings: [], stats: { iterations } };
+  const result = { x: toVector(x), residuals: [residual], warnings: [], stats: { iterations } };
   if (residual <= tolerance) return result;
   throw new ConvergenceError(
     `${name} reached a relative residual of ${residual.toExponential(1)} in ${iterations} iterations, short of ${tolerance}. Give a preconditioner, or raise ${name === 'gmres' ? 'basisSize or ' : ''}maxIterations.`,
@@ -209,11 +218,11 @@ function solveIteratively(
   );
 }
 
-/** Solves A·x = b by GMRES, restarted every `basisSize` steps (60 by default). */
+/** Solves A·x = b by restarted GMRES. */
 export const gmres = (
   A: OperatorLike,
   b: ArrayLike<Scalar> | Matrix,
-  options?: IterativeOptions & { basisSize?: number },
+  options?: GmresOptions,
 ): IterativeResult => solveIteratively('gmres', A, b, options);
 
 /** Solves A·x = b by conjugate gradients, for a Hermitian positive definite A. */

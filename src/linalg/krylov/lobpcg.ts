@@ -44,6 +44,8 @@ export interface LobpcgOptions extends CommonOptions {
   field?: Field;
 }
 
+export type LobpcgResult = EighResult<{ iterations: number }>;
+
 const OPTIONS = {
   ...COMMON_OPTIONS,
   ...SHAPE_OPTIONS,
@@ -82,10 +84,7 @@ function newDirections(x: Matrix, basis: Matrix, metric?: (x: Matrix) => Matrix)
 }
 
 /** The smallest or largest eigenvalues of a Hermitian problem, with no factorization. */
-export function lobpcg(
-  A: OperatorLike,
-  options: LobpcgOptions,
-): EighResult<{ iterations: number }> {
+export function lobpcg(A: OperatorLike, options: LobpcgOptions): LobpcgResult {
   const parsed = readOptions('lobpcg', options, OPTIONS);
   const { tolerance = 1e-11, maxIterations = 5000, which = 'SA', onProgress } = parsed;
   const k = required(parsed.k, 'The option k', 'the number of eigenvalues to find');

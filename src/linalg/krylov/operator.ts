@@ -16,18 +16,18 @@ import { combine } from '../sums.js';
  * Returns A·x. Over the complex field, `x` interleaves real and imaginary parts, and the result
  * does too or is a list of `{ re, im }`.
  */
-export type Apply = (x: Float64Array) => ArrayLike<Scalar>;
+export type OperatorFunction = (x: Float64Array) => ArrayLike<Scalar>;
 
 /** A matrix known only by its action. */
 export interface LinearOperator {
   size: number;
   /** `'real'` by default. */
   field?: Field;
-  apply: Apply;
+  apply: OperatorFunction;
 }
 
 /** A bare function takes its size and field from the options. */
-export type OperatorLike = MatrixLike | LinearOperator | Apply;
+export type OperatorLike = MatrixLike | LinearOperator | OperatorFunction;
 
 export interface Operator {
   size: number;
@@ -70,7 +70,12 @@ function readImage(image: unknown, size: number, field: Field, name: string): Fl
   return data;
 }
 
-function functionOperator(apply: Apply, size: number, field: Field, name: string): Operator {
+function functionOperator(
+  apply: OperatorFunction,
+  size: number,
+  field: Field,
+  name: string,
+): Operator {
   const applyOverField = (x: Matrix) => {
     const y = new Matrix(size, x.cols, field);
     for (let j = 0; j < x.cols; j++) {
@@ -100,7 +105,7 @@ export function asOperator(
       'The option size',
       `the order of ${name}, which is a function`,
     );
-    operator = functionOperator(value as Apply, size, shape.field ?? 'real', name);
+    operator = functionOperator(value as OperatorFunction, size, shape.field ?? 'real', name);
   } else if (value instanceof Factorization) {
     operator = { size: value.size, field: value.field, apply: (x) => value.applyInverse(x) };
   } else if (
