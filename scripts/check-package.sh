@@ -38,7 +38,10 @@ node -e "
   const loaded = fs.readFileSync('/proc/self/maps', 'utf8').match(/\S*lib(open)?(blas|lapack|arpack|umfpack|cholmod|fftw|gfortran)\S*/g);
   assert(loaded.every((path) => path.includes('/prebuilds/')), 'a library came from the system');"
 glibc=$(objdump -T "$prebuild"/resolvent.node "$prebuild"/lib/* | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -1)
-echo "The prebuild needs $glibc."
+if [ "$(printf '%s\n' "$glibc" GLIBC_2.34 | sort -V | tail -1)" != GLIBC_2.34 ]; then
+  echo "The prebuild needs $glibc, but the docs promise 2.34. Build it on an older system." >&2
+  exit 1
+fi
 
 install_into git "git+file://$root"
 use_package
