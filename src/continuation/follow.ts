@@ -20,6 +20,10 @@ export type Growing<Point, Special> = Stream<BranchUpdate<Point, Special>, Branc
 
 type Measured = { residual: number };
 
+/** The error of a branch that cannot begin. */
+export const noBranch = (message: string) =>
+  new ConvergenceError(message, { points: [], special: [] });
+
 /** Options that may differ between a run and its resumption. */
 const INCIDENTAL = ['checkpoint', 'onProgress', 'maxPoints', 'step', 'minStep', 'maxStep'];
 
@@ -29,16 +33,25 @@ const identityOf = (record: object) =>
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([key, value]) => [key, typeof value === 'function' ? String(value) : value]);
 
+/** Moves a bifurcation point onto a value of `range` or `include` that it misses by its own error. */
+function onTarget<C>(start: CurveStart<C>, { range, include = [] }: BranchSettings): CurveStart<C> {
+  const isNear = (value: number) =>
+    Math.abs(value - lastOf(start.x)) < 1e-10 * (range[1] - range[0]);
+  const target = [...range, ...include].find(isNear);
+  return target === undefined ? start : { ...start, x: start.x.with(-1, target) };
+}
+
 /** Walks from a bifurcation point outside the range to where its branch enters. */
 function enterRange<Point extends Measured, Special, C>(
   curve: Curve<Point, Special, C>,
   start: CurveStart<C>,
-  { range: [low, high], maxPoints }: BranchSettings,
+  { range: [low, high], maxPoints, maxMotion }: BranchSettings,
 ): { start: CurveStart<C>; direction: 'forward' | 'backward' } {
   const p = lastOf(start.x);
   if (p >= low && p <= high) return { start, direction: 'forward' };
   const edge = p < low ? low : high;
-  const margin = high - low + Math.abs(edge - p);
+  // The branch may first lead away, and turn back at a fold.
+  const margin = 4 * (high - low + Math.abs(edge - p));
   let entry: CurveStart<C> | undefined;
   const stop: typeof curve.stop = (point, node, special) => {
     if (lastOf(node.x) === edge) entry = { x: node.x, context: node.context };
@@ -46,12 +59,11 @@ function enterRange<Point extends Measured, Special, C>(
   };
   const range = p < low ? ([p - margin, low] as const) : ([high, p + margin] as const);
   const { ends } = runSync(
-    followBranch({ ...curve, stop }, start, { range, maxPoints, direction: 'forward' }),
+    followBranch({ ...curve, stop }, start, { range, maxPoints, maxMotion, direction: 'forward' }),
   );
   if (entry) return { start: entry, direction: p < low ? 'forward' : 'backward' };
-  throw new ConvergenceError(
+  throw noBranch(
     `The branch starts at ${p}, outside range, and does not get there. ${ends[1].message}`,
-    { points: [], special: [] },
   );
 }
 
@@ -61,13 +73,14 @@ export interface Journey<Point> {
   settings: ContinuationSettings;
   /** Whether the branch is born at its start, and so has only one side. */
   isOneWay?: boolean;
+  stepping?: Pick<BranchSettings, 'resolution' | 'maxMotion'>;
   warningsFor?(points: Point[]): Warning[];
 }
 
 export function* follow<Point extends Measured, Special, C>(
   curve: Curve<Point, Special, C>,
   start: CurveStart<C>,
-  { problem, settings, isOneWay, warningsFor }: Journey<Point>,
+  { problem, settings, isOneWay, stepping, warningsFor }: Journey<Point>,
 ): Growing<Point, Special> {
   const range = rangeOf(settings);
   // The inner product measures the parameter by its range, but users give steps in its own units.
@@ -80,15 +93,20 @@ export function* follow<Point extends Measured, Special, C>(
     step,
     minStep,
     maxStep,
+    ...stepping,
+    identifiesStart: true,
     identity: [identityOf(problem), identityOf(settings)],
   };
+  const origin = start.singular ? onTarget(start, driving) : start;
   const entry = isOneWay
-    ? enterRange(curve, start, driving)
-    : { start, direction: settings.direction };
+    ? enterRange(curve, origin, driving)
+    : { start: origin, direction: settings.direction };
   const branch = yield* followBranch(curve, entry.start, {
     ...driving,
     direction: entry.direction,
   });
+  if (branch.points.length === 0)
+    throw noBranch(`The branch has no point within range. ${branch.ends[1].message}`);
   branch.warnings.push(...(warningsFor?.(branch.points) ?? []));
   return branch;
 }
@@ -96,7 +114,7 @@ export function* follow<Point extends Measured, Special, C>(
 /** Whether a located turn of the parameter is a pitchfork, which the `branch` test reports. */
 export function isPitchfork({ before, analysis, after }: CurveEvent<unknown, unknown>): boolean {
   const [a, here, b] = [before, analysis, after].map(({ tests }) => tests?.branch ?? NaN);
-  return a * b <= 0 && Math.abs(here) <= 1e-2 * Math.abs(a - b);
+  return Math.abs(here) <= (a * b <= 0 ? 1e-2 : 1e-5) * Math.abs(a - b);
 }
 
 /** Whether two growth rates vanish together at a located event. */
@@ -106,17 +124,13 @@ export function isDoubleCrossing({ index, before, analysis, after }: CurveEvent<
 }
 
 export function cannotSwitch(): ConvergenceError {
-  return new ConvergenceError(
+  return noBranch(
     'No second branch was found through from: its null space is not that of a simple branch point.',
-    { points: [], special: [] },
   );
 }
 
 /** Turns a failure at the start into an error. */
 export function solved<T extends object>(node: T | Failure, what: string, advice: string): T {
   if (!('failure' in node)) return node;
-  throw new ConvergenceError(`No ${what} was found near the start: ${node.failure}. ${advice}`, {
-    points: [],
-    special: [],
-  });
+  throw noBranch(`No ${what} was found near the start: ${node.failure}. ${advice}`);
 }

@@ -9,6 +9,9 @@ export function mix(...terms: [number, ArrayLike<number>][]): Float64Array {
   return total;
 }
 
+/** The unit vector along entry `index`, as long as `x`. */
+export const axisOf = (x: Float64Array, index: number) => x.map((_, i) => Number(i === index));
+
 export function concatenate(...parts: ArrayLike<number>[]): Float64Array {
   const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);

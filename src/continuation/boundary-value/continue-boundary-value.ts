@@ -33,7 +33,7 @@ import {
   readOrbit,
   shapeOf,
 } from '../collocation/orbit.js';
-import { branchTest, otherTangent, tangentAtFold, weigh } from '../corrector.js';
+import { branchTest, otherTangent, tangentAtFold, weigh } from '../model.js';
 import { type Growing, cannotSwitch, follow, isPitchfork, solved } from '../follow.js';
 import {
   CONTINUATION_OPTIONS,

@@ -10,7 +10,7 @@ import {
 } from '../collocation/equations.js';
 import { type Mesh, locate, valueAt, valueCount } from '../collocation/mesh.js';
 import { type MeshContext } from '../collocation/meshing.js';
-import type { Condition, Model } from '../corrector.js';
+import type { Condition, Model } from '../model.js';
 import { concatenate } from '../vectors.js';
 import type { FirstOrderForm } from './problem.js';
 

@@ -1,9 +1,10 @@
 // The collocation equations of u′ = g(t, u, scalars) on [0, 1], and integrals over the mesh.
 // The unknown x lists the values at the nodes, then the scalars.
 import { Matrix } from '../../core/matrix.js';
+import type { Discrete, Solver } from '../../linalg/arclength/corrector.js';
 import { native } from '../../native/addon.js';
 import type {} from '../../native/continuation-kernels.js';
-import type { Condition, Discrete, Solver } from '../corrector.js';
+import type { Condition } from '../model.js';
 import { concatenate, keepingLast } from '../vectors.js';
 import { type Mesh, combineNodes, intervalsOf, valueCount } from './mesh.js';
 import {

@@ -13,7 +13,10 @@ function errorConstant(degree: number): number {
 /** For each interval, the size of the top derivative, and its rate of change at the left end. */
 function topDerivatives(mesh: Mesh, x: Float64Array) {
   const { size, degree, breaks } = mesh;
-  const variation = variationOf(mesh, x);
+  const widths = variationOf(mesh, x);
+  // A component that hardly varies may hold nothing but errors.
+  const floor = 1e-6 * largest(widths) || 1;
+  const variation = widths.map((width) => Math.max(width, floor));
   const rounding = 2 ** degree * 1e-15;
   const [previous, current] = [new Float64Array(size), new Float64Array(size)];
   const [tops, jumps]: number[][] = [[], []];

@@ -1,5 +1,5 @@
 // Continuous piecewise polynomials on [0, 1], held by their values at equispaced nodes.
-import { largest, linspace } from '../../core/lists.js';
+import { linspace } from '../../core/lists.js';
 import { maximize } from '../../linalg/maximize.js';
 import { MAX_DEGREE, weighNodes } from './stencil.js';
 
@@ -117,13 +117,12 @@ export function extremesOf(mesh: Mesh, x: Float64Array, nodes: Float64Array, sig
   });
 }
 
-/** How much each component varies, kept away from zero and from its own rounding errors. */
+/** How much each component varies, kept away from its own rounding errors. */
 export function variationOf(mesh: Mesh, x: Float64Array): Float64Array {
   const widths = new Float64Array(mesh.size);
   for (let c = 0; c < mesh.size; c++) {
     const high = x[peakNode(mesh, x, c, 1) * mesh.size + c];
     widths[c] = high - x[peakNode(mesh, x, c, -1) * mesh.size + c] + 1e-5 * Math.abs(high);
   }
-  const floor = 1e-6 * largest(widths) || 1;
-  return widths.map((width) => Math.max(width, floor));
+  return widths;
 }

@@ -4,7 +4,7 @@ import { requireMemory } from '../../core/memory.js';
 import { COMMON_OPTIONS, type Parsed, flag, integerFrom } from '../../core/options.js';
 import type { Warning } from '../../core/types.js';
 import type { Corrected, CurveNode, Failure } from '../../linalg/arclength/types.js';
-import { type Context, type Model, correct, correctInPlace } from '../corrector.js';
+import { type Context, type Model, correct, correctInPlace } from '../model.js';
 import { concatenate } from '../vectors.js';
 import { assessMesh, meshFor } from './mesh-quality.js';
 import {
@@ -64,12 +64,10 @@ export function meshContext(
 }
 
 /** How much each state varies. One that hardly does is measured by the others. */
-export function scalesOf(mesh: Mesh, x: Float64Array, least?: Float64Array): Float64Array {
+export function scalesOf(mesh: Mesh, x: Float64Array): Float64Array {
   const variation = variationOf(mesh, x);
-  const widest = largest(variation);
-  return variation.map((width, c) =>
-    least ? Math.max(width, least[c]) : width > 1e-6 * widest ? width : widest,
-  );
+  const widest = largest(variation) || 1;
+  return variation.map((width) => (width > 1e-6 * widest ? width : widest));
 }
 
 /** Chooses meshes as the options ask. */
@@ -149,15 +147,15 @@ export class Meshing {
     if ('failure' in node || adaptive === false || Number.isNaN(from.residual)) return node;
     const errorAt = (x: Float64Array) => assessMesh(from.context.mesh, x).error;
     const error = errorAt(node.x);
-    const isLost =
-      error > (intervals ? 1e-4 : 20 * this.#tolerance) && error > 20 * errorAt(from.x);
+    const [harmless, growth] = intervals ? [1e-4, 20] : [20 * this.#tolerance, 8];
+    const isLost = error > harmless && error > growth * errorAt(from.x);
     return isLost ? { failure: 'the solution outruns its mesh' } : node;
   }
 
   /** What a `Curve` needs as its `adapt`. Scales grow with the solution. */
   adapt<C extends MeshContext>(node: CurveNode<C>): CurveNode<C> | undefined {
     const { mesh, scales, weights } = node.context;
-    const grown = scalesOf(mesh, node.x, scales);
+    const grown = variationOf(mesh, node.x).map((width, c) => Math.max(width, scales[c]));
     const moved = this.improve(mesh, node.x);
     if (!moved && grown.every((scale, c) => scale < 2 * scales[c])) return undefined;
     const [x, tangent] = [node.x, node.tangent].map((v) => (moved ? resample(mesh, v, moved) : v));

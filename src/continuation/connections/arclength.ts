@@ -10,7 +10,7 @@ import { assessMesh } from '../collocation/mesh-quality.js';
 import { sample, valueCount } from '../collocation/mesh.js';
 import { type MeshContext, meshContext, scalesOf } from '../collocation/meshing.js';
 import { orbitOf } from '../collocation/orbit.js';
-import type { Model } from '../corrector.js';
+import type { Model } from '../model.js';
 import { concatenate, mix } from '../vectors.js';
 import type { Form, FormSetup } from './form.js';
 import { type Connection, distanceBetween, interpolate } from './paths.js';

@@ -12,10 +12,10 @@ import {
 import type { BranchPoint } from '../../linalg/arclength/types.js';
 import { releasing } from '../../linalg/factorization.js';
 import { Factorizer } from '../../linalg/solve.js';
-import { correctInPlace, lengthIn } from '../corrector.js';
-import { stateWeights } from '../equilibria/curves.js';
+import { type Context, correctInPlace, lengthIn } from '../model.js';
 import { equilibriumEquations, zeroEigenvalue } from '../equilibria/equations.js';
 import { nullSpaces } from '../equilibria/null-vectors.js';
+import { contextOf, roughContext } from '../equilibria/sizes.js';
 import {
   type EarlierPoint,
   FreeParameters,
@@ -74,19 +74,26 @@ export function locateBogdanovTakens(system: System, state: Float64Array, reques
   const free = new FreeParameters(system.parameters, request, [NO_PARAMETER]);
   const field = system.field(state.length, free.names, free.values);
   const guess = concatenate(state, free.start);
-  const context = {
-    weights: concatenate(
-      stateWeights(state.map((entry) => Math.max(1, Math.abs(entry)))),
-      free.weights(),
-    ),
-  };
+  const rough = roughContext(field, guess, 1);
   return releasing(new Factorizer(), (factorizer) => {
     const tools = { field, factorizer };
-    const discretize = (_: unknown, reference: Float64Array) => {
+    const discretize = (context: Context, reference: Float64Array) => {
       const borders = nullSpaces(field.jacobian(reference).inState, 1, factorizer);
-      return equilibriumEquations(tools, (x) => zeroEigenvalue(tools, x, borders).conditions);
+      return equilibriumEquations(
+        tools,
+        context,
+        (x) => zeroEigenvalue(tools, x, borders).conditions,
+      );
     };
-    const node = correctInPlace({ ...request, discretize }, guess, context);
+    const model = { ...request, discretize };
+    const first = correctInPlace(model, guess, rough);
+    // Only a first solution tells the sizes of the unknowns, to which the tolerance is relative.
+    const polished = (x: Float64Array) => {
+      const sizes = x.map((entry, i) => Math.max(Math.abs(entry), Math.abs(guess[i])));
+      return correctInPlace(model, x, contextOf(field, x, sizes));
+    };
+    const second = 'failure' in first ? first : polished(first.x);
+    const node = 'failure' in second ? first : second;
     if ('failure' in node)
       throw new ConvergenceError(
         `No Bogdanov–Takens point was found near the start: ${node.failure}. The start may be too far from one, or the point degenerate.`,
@@ -94,7 +101,7 @@ export function locateBogdanovTakens(system: System, state: Float64Array, reques
       );
     const plain = system.field(state.length, free.names.slice(0, 2), free.values);
     const z = node.x.slice(0, -1);
-    const distance = lengthIn(mix([1, node.x], [-1, guess]), context);
+    const distance = lengthIn(mix([1, node.x], [-1, guess]), rough);
     return {
       z,
       node,

@@ -13,7 +13,7 @@ import type {
   Curve,
   CurveNode,
 } from '../../linalg/arclength/types.js';
-import { type Context, weigh } from '../corrector.js';
+import { type Context, weigh } from '../model.js';
 import { type Growing, follow, solved } from '../follow.js';
 import { FreeParameters, rangeOf } from '../input.js';
 import { concatenate, mix } from '../vectors.js';

@@ -1,6 +1,6 @@
 // Finds the first connecting orbit, by the projection method, from whatever the user has.
 import { norm2 } from '../../core/arrays.js';
-import { ConvergenceError, ResolventError, invalidArgument } from '../../core/errors.js';
+import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { linspace, orderBy, range } from '../../core/lists.js';
 import { required } from '../../core/options.js';
 import { type System, returnedVector } from '../../equations/system.js';
@@ -8,8 +8,8 @@ import type { VectorField } from '../../equations/vector-field.js';
 import type { Corrected, Failure } from '../../linalg/arclength/types.js';
 import { Meshing } from '../collocation/meshing.js';
 import type { Orbit } from '../collocation/orbit.js';
-import { correct, weigh } from '../corrector.js';
-import { solved } from '../follow.js';
+import { correct, weigh } from '../model.js';
+import { noBranch, solved } from '../follow.js';
 import { type FreeParameters, requireFreeCount } from '../input.js';
 import { concatenate, mix } from '../vectors.js';
 import { locateBogdanovTakens } from './bogdanov-takens.js';
@@ -73,11 +73,7 @@ function saddleNear(
   if (guess.length !== field.size)
     throw invalidArgument(name, `a state of length ${field.size}`, guess);
   const state = equilibriumNear(field, guess, free);
-  if (!state)
-    throw new ConvergenceError(`No equilibrium was found near the ${name}.`, {
-      points: [],
-      special: [],
-    });
+  if (!state) throw noBranch(`No equilibrium was found near the ${name}.`);
   const values = eigenvaluesAt(field, concatenate(state, free));
   const size = Math.max(...values.map(({ re, im }) => Math.hypot(re, im)));
   if (values.every(({ re }) => Math.abs(re) > 1e-12 * size)) return state;

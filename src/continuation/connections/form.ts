@@ -10,7 +10,7 @@ import type {
 } from '../../linalg/arclength/types.js';
 import type { Meshing } from '../collocation/meshing.js';
 import type { OrbitSummary } from '../collocation/orbit.js';
-import type { Context } from '../corrector.js';
+import type { Context } from '../model.js';
 import type { Connection, Geometry } from './paths.js';
 
 /** How a connecting orbit is discretized. */

@@ -5,9 +5,9 @@
 // one multilinear form in states and parameters stands for all the mixed forms of the paper.
 import { dot, norm2 } from '../../core/arrays.js';
 import { ResolventError } from '../../core/errors.js';
-import { range } from '../../core/lists.js';
+import { factorial, range } from '../../core/lists.js';
 import type { VectorField } from '../../equations/vector-field.js';
-import { asColumn } from '../../linalg/columns.js';
+import { asColumn, columnsOf } from '../../linalg/columns.js';
 import { type Factorization, releasing } from '../../linalg/factorization.js';
 import { denseProduct } from '../../linalg/products.js';
 import type { Factorizer } from '../../linalg/solve.js';
@@ -34,6 +34,9 @@ function requireNonzero(value: number, scale: number, what: string): void {
     `The Bogdanov–Takens point is degenerate: ${what}. The generic normal form does not apply.`,
   );
 }
+
+/** The sum of the sizes of the terms of u·v, which no change of units affects. */
+const grossOf = (u: Vector, v: Vector) => dot(u.map(Math.abs), v.map(Math.abs));
 
 /** The Jordan chains, the multilinear forms, and the inverse on the range of the Jacobian. */
 class Reduction {
@@ -68,14 +71,16 @@ class Reduction {
     const [square, mixed] = [this.form(q0, q0), this.form(q0, q1)];
     this.a = this.p1(square) / 2;
     this.b = this.p1(mixed) + this.p0(square);
-    const size = norm2(p1) * (norm2(square) + norm2(mixed) / norm2(q1));
-    requireNonzero(this.a, this.noise * size, 'the coefficient a vanishes');
-    requireNonzero(this.b, this.noise * size * norm2(q1), 'the coefficient b vanishes');
+    requireNonzero(this.a, this.noise * grossOf(p1, square), 'the coefficient a vanishes');
     requireNonzero(
-      norm2(this.nu),
-      this.noise * norm2(p1) * jacobian.inParameters.norm1(),
-      'neither free parameter unfolds the fold',
+      this.b,
+      this.noise * (grossOf(p1, mixed) + grossOf(p0, square)),
+      'the coefficient b vanishes',
     );
+    const pushes = columnsOf(jacobian.inParameters).map(
+      ({ data }) => dot(p1, data) / grossOf(p1, data) || 0,
+    );
+    requireNonzero(norm2(pushes), this.noise, 'neither free parameter unfolds the fold');
     this.slack = Math.abs(chain.slack);
     let largest = norm2(square);
     this.solve = (right, K) => {
@@ -225,12 +230,10 @@ export function normalForm(field: VectorField, z: Vector, factorizer: Factorizer
   });
 }
 
-const FACTORIALS = [1, 1, 2, 6];
-
 /** The change in (state, parameters) at the point (w₀, w₁, β₁, β₂) of the normal form. */
 export function lift({ terms }: NormalForm, point: readonly number[]): Vector {
   const weightOf = (orders: string) =>
-    range(4).reduce((product, k) => (product * point[k] ** +orders[k]) / FACTORIALS[+orders[k]], 1);
+    range(4).reduce((product, k) => (product * point[k] ** +orders[k]) / factorial(+orders[k]), 1);
   return mix(
     ...Object.entries(terms).map(([orders, H]): [number, Vector] => [weightOf(orders), H]),
   );

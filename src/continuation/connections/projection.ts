@@ -13,7 +13,7 @@ import { assessMesh } from '../collocation/mesh-quality.js';
 import { type Mesh, sample, valueAt, valueCount } from '../collocation/mesh.js';
 import { type MeshContext, meshContext, scalesOf } from '../collocation/meshing.js';
 import { orbitOf } from '../collocation/orbit.js';
-import { type Model, lengthIn } from '../corrector.js';
+import { type Model, lengthIn } from '../model.js';
 import { concatenate, mix } from '../vectors.js';
 import type { Form, FormSetup } from './form.js';
 import { type Connection, amplitudeOf, distanceBetween, pathOf, truncated } from './paths.js';

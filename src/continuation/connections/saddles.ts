@@ -11,7 +11,7 @@ import { solve } from '../../linalg/solve.js';
 import { newton } from '../../linalg/newton.js';
 import { denseProduct } from '../../linalg/products.js';
 import { sparseCondition } from '../collocation/equations.js';
-import type { Condition } from '../corrector.js';
+import type { Condition } from '../model.js';
 import { concatenate } from '../vectors.js';
 
 /** 1 at the source, which the orbit leaves, and −1 at the target. */

@@ -1,6 +1,7 @@
-import { norm2, partOf } from '../../core/arrays.js';
-import { ConvergenceError, invalidArgument } from '../../core/errors.js';
-import { largest } from '../../core/lists.js';
+import { partOf } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
+import { invalidArgument } from '../../core/errors.js';
+import { largest, range } from '../../core/lists.js';
 import {
   type Parsed,
   type Reader,
@@ -12,6 +13,7 @@ import {
 import type { Matrix } from '../../core/matrix.js';
 import type { Warning } from '../../core/types.js';
 import { type DynamicalSystem, readSystem } from '../../equations/system.js';
+import { unlessUndefined } from '../../linalg/arclength/corrector.js';
 import { parameterAxis } from '../../linalg/arclength/segment.js';
 import { iterateSync, runSync } from '../../linalg/arclength/steps.js';
 import type {
@@ -29,12 +31,11 @@ import {
   type MeshOptions,
   Meshing,
   meshContext,
-  scalesOf,
 } from '../collocation/meshing.js';
 import { type Orbit, meshOf, readOrbit, shapeOf, spanOf } from '../collocation/orbit.js';
-import { type Model, otherTangent, tangentAtFold } from '../corrector.js';
-import { hopfVectors } from '../equilibria/lyapunov.js';
-import { type Growing, cannotSwitch, follow, solved } from '../follow.js';
+import { type Model, otherTangent, tangentAtFold } from '../model.js';
+import { type HopfNormalForm, hopfNormalForm, hopfVectors } from '../equilibria/lyapunov.js';
+import { type Growing, cannotSwitch, follow, noBranch, solved } from '../follow.js';
 import {
   CONTINUATION_OPTIONS,
   type ContinuationOptions,
@@ -44,6 +45,7 @@ import {
   readState,
   requireFreeCount,
 } from '../input.js';
+import { meaningfulSizes } from '../state-sizes.js';
 import { concatenate, mix } from '../vectors.js';
 import {
   type CyclePoint,
@@ -52,7 +54,7 @@ import {
   cycleCurve,
   cycleModel,
 } from './curve.js';
-import { type Loop, loopOfPeriod, rightSideOf, simulatedLoops } from './simulate.js';
+import { type Loop, Simulator } from './simulate.js';
 
 export interface ContinueCycleOptions extends ContinuationOptions, MeshOptions {
   /** A Hopf point, or a cycle. From a period doubling or a branch point, the new branch is followed. */
@@ -87,20 +89,30 @@ type Departure = CurveStart<MeshContext> & { isOneWay?: boolean };
 
 const scalarWeights = ({ free, settings }: Launch) => [0.25, ...free.weights(rangeOf(settings))];
 
+/** The size of each state at the amplitude where the nonlinear terms rival the linear ones. */
+function hopfScales(q: Matrix, frequency: number, form?: HopfNormalForm): Float64Array {
+  const moduli = (column: Matrix) =>
+    Float64Array.from(range(q.rows), (c) => complex.abs(column.get(c, 0)));
+  const linear = moduli(q);
+  const second = form ? mix([1, moduli(form.mean)], [1, moduli(form.harmonic)]) : mix([0, linear]);
+  const lead = linear.indexOf(largest(linear));
+  const strength = Math.max(Math.sqrt(complex.abs(form?.cubic ?? 0) / frequency), second[lead]);
+  const reach = strength > 1e-14 ? 1 / strength : 1;
+  return linear.map((size, c) => reach * Math.max(size, reach * second[c]));
+}
+
 function fromHopf(launch: Launch, state: Float64Array, frequency: number): Departure {
   const { field, free, meshing } = launch;
   const z = concatenate(state, free.start);
-  const { data } = releasing(new Factorizer(), (factorizer) =>
-    hopfVectors(field.jacobian(z).inState, frequency, factorizer),
-  ).right;
-  const [re, im] = [partOf(data, 0), partOf(data, 1)];
-  // The amplitude at which the nonlinear terms rival the linear ones sets the scale.
-  const strength = (order: number) =>
-    largest([re, im].map((v) => norm2(field.form(z, ...Array<Float64Array>(order).fill(v))))) /
-    frequency;
-  const nonlinearity = Math.max(strength(2), Math.sqrt(strength(3)));
-  const reach = nonlinearity > (field.isExact ? 1e-10 : 1e-3) ? 1 / nonlinearity : 1;
-  const scales = re.map((entry, c) => reach * Math.max(0.1, Math.hypot(entry, im[c])));
+  const { q, form } = releasing(new Factorizer(), (factorizer) => {
+    const form = unlessUndefined(() => hopfNormalForm(field, z, frequency, factorizer));
+    return {
+      form,
+      q: form?.q ?? hopfVectors(field.jacobian(z).inState, frequency, factorizer).right,
+    };
+  });
+  const [re, im] = [partOf(q.data, 0), partOf(q.data, 1)];
+  const scales = meaningfulSizes(field, z, hopfScales(q, frequency, form));
   const mesh = meshing.uniform(field.size);
   return {
     x: sample(mesh, () => state, [Math.log((2 * Math.PI) / frequency), ...free.start]),
@@ -117,7 +129,9 @@ function fromHopf(launch: Launch, state: Float64Array, frequency: number): Depar
 
 function discretized(launch: Launch, mesh: Mesh, { period, shape }: Loop) {
   const x = sample(mesh, shape, [Math.log(period), ...launch.free.start]);
-  return { x, context: meshContext(mesh, scalesOf(mesh, x), scalarWeights(launch)) };
+  const z = concatenate(x.subarray(0, mesh.size), launch.free.start);
+  const scales = meaningfulSizes(launch.field, z, variationOf(mesh, x));
+  return { x, context: meshContext(mesh, scales, scalarWeights(launch)) };
 }
 
 function loopOf(orbit: Orbit): Loop {
@@ -176,19 +190,21 @@ const settled = (launch: Launch, mesh: Mesh, loop: Loop): Departure =>
 
 function fromState(launch: Launch, state: Float64Array): Departure {
   const { field, free, meshing, settings } = launch;
-  const rightSide = rightSideOf(field, free.start);
-  const meshFor = (loop: Loop) => meshing.fit(field.size, loop.shape, 100);
+  const simulator = new Simulator(field, free.start);
+  const meshFor = ({ shape, stiffTimes }: Loop) =>
+    stiffTimes
+      ? meshing.following(field.size, stiffTimes, 300)
+      : meshing.fit(field.size, shape, 100);
   if (settings.period) {
-    const loop = loopOfPeriod(rightSide, state, settings.period);
+    const loop = simulator.loopOfPeriod(state, settings.period);
     return settled(launch, meshFor(loop), loop);
   }
-  for (const loop of simulatedLoops(rightSide, state)) {
+  for (const loop of simulator.loops(state)) {
     const node = attempt(launch, meshFor(loop), loop);
     if (!('failure' in node)) return node;
   }
-  throw new ConvergenceError(
+  throw noBranch(
     'The orbit from start does not settle on a cycle: it comes to rest, blows up or never repeats. Start from a Hopf point, or give a state near the cycle and its period.',
-    { points: [], special: [] },
   );
 }
 
@@ -208,13 +224,11 @@ function multiplierWarnings(points: CyclePoint[]): Warning[] {
     const message = `At ${doubtful} points the multiplier along the flow misses 1 by more than 0.01, so the others are in doubt. See multiplierError, and lower meshTolerance.`;
     warnings.push({ code: 'INACCURATE', message });
   }
-  const floor = largest(
-    points.map(({ multiplierFloor: least, multipliers }) =>
-      multipliers.some(({ re, im }) => Math.hypot(re, im) < least) ? least : 0,
-    ),
-  );
-  if (floor > 0) {
-    const message = `The system is too stiff to resolve multipliers below ${floor.toExponential(1)}. They are known only to be that small.`;
+  const floors = points
+    .filter(({ values, valueFloor }) => values.some(({ re }) => re < valueFloor))
+    .map(({ valueFloor }) => valueFloor);
+  if (floors.length > 0) {
+    const message = `The system is too stiff to resolve Floquet exponents below ${largest(floors, -Infinity).toPrecision(3)}. They are known only to be that far left. See valueFloor.`;
     warnings.push({ code: 'UNRESOLVED', message });
   }
   return warnings;
@@ -246,6 +260,7 @@ function* cycles(
     problem,
     settings,
     isOneWay: departure.isOneWay,
+    stepping: { maxMotion: 0.25 },
     warningsFor: (points) => [...meshing.warningsFor(points), ...multiplierWarnings(points)],
   });
 }

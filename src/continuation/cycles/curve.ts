@@ -2,10 +2,11 @@
 // parameter.
 import { dot } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
-import { range } from '../../core/lists.js';
+import { largest, range, sum } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
 import type { VectorField } from '../../equations/vector-field.js';
 import type {
+  Analysis,
   BranchEnd,
   BranchPoint,
   Curve,
@@ -24,7 +25,7 @@ import { type Mesh, combineNodes, intervalsOf, valueAt, valueCount } from '../co
 import { type MeshContext, type Meshing, chordOf } from '../collocation/meshing.js';
 import { type OrbitSummary, orbitOf } from '../collocation/orbit.js';
 import { gaussStencil, gaussWeights } from '../collocation/stencil.js';
-import { type Model, branchTest, weigh } from '../corrector.js';
+import { type Model, branchTest, weigh } from '../model.js';
 import { isDoubleCrossing } from '../follow.js';
 import type { FreeParameters } from '../input.js';
 import { concatenate } from '../vectors.js';
@@ -37,10 +38,10 @@ export interface CyclePoint extends BranchPoint, OrbitSummary {
   multipliers: Complex[];
   /** The Floquet exponents log(multiplier) / period in the same order, which never underflow. */
   values: Complex[];
-  /** How far the computed multiplier along the flow is from 1: a check on all of them. */
+  /** How far the computed multiplier along the flow is from 1. It checks those of three or more states. */
   multiplierError: number;
-  /** Multipliers below this modulus are known only to be that small. It is 0 unless very stiff. */
-  multiplierFloor: number;
+  /** Of `values`, those left of this are known only to be so. It is −Infinity unless very stiff. */
+  valueFloor: number;
   /** At a torus point, the argument of the critical multiplier. */
   angle?: number;
   /** At a branch point, the tangent of the branch on which it was found. */
@@ -169,7 +170,7 @@ function analyse({ field, free }: CycleSetup, node: Node) {
       complex.of(logarithm / period, complex.arg(phase) / period),
     ),
     multiplierError: Math.abs(trivial - 1),
-    multiplierFloor: Math.exp(floor),
+    valueFloor: floor / period,
     unstable,
     stable: growth[0] < 0,
     ...orbitOf(mesh, x, [0, period]),
@@ -210,37 +211,40 @@ function classify(
   return isDoubleCrossing(event) ? branchPoint() : { ...point, type: 'fold' };
 }
 
-/** The least speed along the cycle over the greatest. */
-function speedRatio(field: VectorField, { x, context: { mesh, scales } }: Node): number {
-  const [z, flow] = [
-    new Float64Array(mesh.size + 1).fill(x[x.length - 1]),
-    new Float64Array(mesh.size),
-  ];
-  let [least, most] = [Infinity, 0];
-  for (let at = 0; at < valueCount(mesh); at += mesh.size * mesh.degree) {
-    for (let c = 0; c < mesh.size; c++) z[c] = x[at + c];
-    field.value(z, flow);
-    let speed = 0;
-    for (let c = 0; c < mesh.size; c++) speed += Math.abs(flow[c]) / scales[c];
-    least = Math.min(least, speed);
-    most = Math.max(most, speed);
-  }
-  return least / most;
+/** Whether real multipliers pass both 1 and −1 in a step, and the count of unstable ones hides it. */
+function hidesCrossings({ point: a }: Analysis<CyclePoint>, { point: b }: Analysis<CyclePoint>) {
+  const beyond = ({ multipliers }: CyclePoint, sign: number) =>
+    multipliers.filter(({ re, im }) => im === 0 && sign * re > 1).length;
+  const passages = sum([1, -1].map((sign) => (beyond(a, sign) + beyond(b, sign)) % 2));
+  const isTrusted = Math.max(a.multiplierError, b.multiplierError) < 1e-2;
+  return isTrusted && passages > Math.abs((a.unstable ?? 0) - (b.unstable ?? 0));
 }
 
-function endAt(
-  { field, settings }: CycleSetup,
-  point: CyclePoint,
-  node: Node,
-): BranchEnd | undefined {
+/** The least speed along the cycle over the greatest. Errors of the orbit would swamp that of f. */
+function speedRatio({ x, context: { mesh, scales } }: Node): number {
+  const { size, degree, breaks } = mesh;
+  const speeds = range(intervalsOf(mesh)).map((i) => {
+    const rise = (c: number) => x[(i + 1) * degree * size + c] - x[i * degree * size + c];
+    return sum(range(size).map((c) => Math.abs(rise(c)) / scales[c])) / (breaks[i + 1] - breaks[i]);
+  });
+  return Math.min(...speeds) / largest(speeds);
+}
+
+function endAt({ settings }: CycleSetup, point: CyclePoint, node: Node): BranchEnd | undefined {
   const { x, tangent, context } = node;
   if (point.period >= (settings.maxPeriod ?? Infinity))
     return { reason: 'period', message: `The period reaches ${point.period}, past maxPeriod.` };
-  const isSlowing = tangent[x.length - 2] * Math.sqrt(context.weights[x.length - 2]) > 0.3;
-  if (settings.maxPeriod === undefined && isSlowing && speedRatio(field, node) < 1e-8) {
+  const [stretch, drift] = [2, 1].map(
+    (k) => tangent[x.length - k] * Math.sqrt(context.weights[x.length - k]),
+  );
+  const isSlowing = stretch > 0.3 && Math.abs(drift) < 1e-4;
+  if (settings.maxPeriod === undefined && isSlowing && speedRatio(node) < 1e-8) {
     const message = `The period, now ${point.period}, grows without bound as the cycle nears an equilibrium.`;
     return { reason: 'homoclinic', message };
   }
+  // At either end below, a second multiplier tends to 1.
+  if (point.values.filter(({ re }) => Math.abs(re) * point.period < 1e-2).length < 2)
+    return undefined;
   const odd = oddPart(context, x);
   if (dot(odd, odd) > 1e-6 * odd.length || dot(odd, oddPart(context, tangent)) >= 0)
     return undefined;
@@ -256,6 +260,7 @@ export function cycleCurve(
   setup: CycleSetup,
   model: Model<MeshContext>,
 ): Curve<CyclePoint, CycleSpecialPoint, MeshContext> {
+  // Each node is asked for several times in a row.
   let signed: { x: Float64Array; signature: Float64Array } | undefined;
   return {
     // Beyond a Hopf point or a halving of the period, the same cycles return with another phase.
@@ -271,6 +276,7 @@ export function cycleCurve(
     weigh,
     analyse: (node) => analyse(setup, node),
     classify: (event) => classify(setup.free.names[0], event),
+    hidesCrossings,
     adapt: (node) => setup.meshing.adapt(node),
     signature({ x, context }) {
       if (signed?.x !== x)

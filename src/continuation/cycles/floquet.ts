@@ -7,7 +7,7 @@ import type { VectorField } from '../../equations/vector-field.js';
 import { difference } from '../../linalg/arclength/segment.js';
 import { native } from '../../native/addon.js';
 import { type Mesh, intervalsOf, valueAt } from '../collocation/mesh.js';
-import { gaussStencil, rightRadauStencil } from '../collocation/stencil.js';
+import { gaussStencil, gaussWeights, rightRadauStencil } from '../collocation/stencil.js';
 import { type ScaledValue, productEigenvalues } from './periodic-schur.js';
 
 export interface Floquet {
@@ -72,6 +72,21 @@ class Linearization {
     for (let i = 0; i < n; i++)
       for (let j = 0; j < n; j++) total += Math.abs(linear[n + i * n + j] * linear[n + j * n + i]);
     return this.#cycle.period * Math.sqrt(total);
+  }
+
+  /** The integral of the trace, which by Liouville's formula is the logarithm of the determinant. */
+  logDeterminant(): number {
+    const { mesh, field, period } = this.#cycle;
+    const { breaks, degree } = mesh;
+    const [{ points }, weights] = [gaussStencil(degree), gaussWeights(degree)];
+    let total = 0;
+    for (let i = 0; i < intervalsOf(mesh); i++)
+      for (let k = 0, width = breaks[i + 1] - breaks[i]; k < degree; k++) {
+        const linear = this.#at(breaks[i] + width * points[k]);
+        for (let c = 0; c < field.size; c++)
+          total += width * weights[k] * linear[field.size + c * (field.size + 1)];
+      }
+    return period * total;
   }
 
   /** Writes `step` times the Jacobian into a column. */
@@ -139,9 +154,8 @@ function planSteps(mesh: Mesh, linearization: Linearization) {
 }
 
 /** The direction of the flow is split off exactly, so a fold is a simple multiplier at 1. */
-export function floquet(cycle: Cycle): Floquet {
+function integrated(cycle: Cycle, linearization: Linearization): Floquet {
   const n = cycle.field.size;
-  const linearization = new Linearization(cycle);
   const { steps, groups, floor } = planSteps(cycle.mesh, linearization);
   const [gauss, radau] = [gaussStencil(GAUSS_DEGREE), rightRadauStencil(RADAU_DEGREE)];
   const degrees = steps.map(({ degree }) => degree);
@@ -169,4 +183,19 @@ export function floquet(cycle: Cycle): Floquet {
     trivial,
     floor,
   };
+}
+
+/** The determinant gives one multiplier, however stiff: the only one in the plane, or the least. */
+export function floquet(cycle: Cycle): Floquet {
+  const linearization = new Linearization(cycle);
+  if (cycle.field.size === 2) {
+    const values = [{ logarithm: linearization.logDeterminant(), phase: { re: 1, im: 0 } }];
+    return { values, trivial: 1, floor: -Infinity };
+  }
+  const { values, trivial, floor } = integrated(cycle, linearization);
+  const resolved = values.filter(({ logarithm }) => !(logarithm < floor));
+  if (resolved.length !== values.length - 1) return { values, trivial, floor };
+  const logarithm = linearization.logDeterminant() - sum(resolved.map((value) => value.logarithm));
+  const least = { logarithm, phase: values[resolved.length].phase };
+  return { values: [...resolved, least], trivial, floor: -Infinity };
 }

@@ -2,7 +2,7 @@ import { maxAbs } from '../../core/arrays.js';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { type Parsed, oneOf, readOptions, required } from '../../core/options.js';
 import { type DynamicalSystem, readSystem } from '../../equations/system.js';
-import { lastOf } from '../../linalg/arclength/segment.js';
+import { lastOf, parameterAxis } from '../../linalg/arclength/segment.js';
 import { iterateSync, runSync } from '../../linalg/arclength/steps.js';
 import type {
   Branch,
@@ -11,7 +11,7 @@ import type {
   CurveStart,
 } from '../../linalg/arclength/types.js';
 import { Factorizer } from '../../linalg/solve.js';
-import { correct, correctInPlace, otherTangent } from '../corrector.js';
+import { correctHolding, otherTangent } from '../model.js';
 import { type Growing, cannotSwitch, follow, solved } from '../follow.js';
 import {
   CONTINUATION_OPTIONS,
@@ -21,9 +21,8 @@ import {
   readState,
   requireFreeCount,
 } from '../input.js';
-import { concatenate } from '../vectors.js';
+import { axisOf, concatenate, mix } from '../vectors.js';
 import {
-  type EquilibriumContext,
   type EquilibriumCurve,
   type EquilibriumPoint,
   type EquilibriumSpecialPoint,
@@ -31,10 +30,10 @@ import {
   equilibriumCurve,
   foldCurve,
   hopfCurve,
-  stateWeights,
 } from './curves.js';
-import { argumentOf } from './equations.js';
+import { argumentOf, sizesIn } from './equations.js';
 import { nullSpaces } from './null-vectors.js';
+import { type EquilibriumContext, contextAcross, contextAlong, roughContext } from './sizes.js';
 import {
   STABILITY_OPTIONS,
   type EquilibriumStabilityOptions,
@@ -67,49 +66,38 @@ type Departure = Pick<EquilibriumCurve, 'curve'> & {
   isOneWay?: boolean;
 };
 
-/** Measures each state by its size, or by how far the range would move it, up to 1. */
-function contextAt(
-  x: Float64Array,
-  n: number,
-  scalars: number[],
-  motion?: Float64Array,
-): EquilibriumContext {
-  const reach = (i: number) => (motion ? Math.min(1, Math.abs(motion[i])) || 0 : 1);
-  const sizes = x.slice(0, n).map((entry, i) => Math.max(Math.abs(entry), reach(i)));
-  return { weights: concatenate(stateWeights(sizes), scalars) };
-}
+const widthOf = (settings: Settings) => rangeOf(settings)[1] - rangeOf(settings)[0];
 
 function departFromEquilibrium(setup: Setup, settings: Settings, state: Float64Array): Departure {
   const { model, curve } = equilibriumCurve(setup);
-  const [low, high] = rangeOf(settings);
-  const scalars = setup.free.weights([low, high]);
-  const n = state.length;
+  const [n, width] = [state.length, widthOf(settings)];
   const guess = concatenate(state, setup.free.start);
   const { type, tangent: known } = settings.from ?? {};
-  const motionAlong = (v: Float64Array) => v.map((entry) => (entry * (high - low)) / lastOf(v));
-  const plain = contextAt(guess, n, scalars);
   if (type === 'branch' && known?.length === guess.length) {
-    const tangent = otherTangent(model, guess, plain, known);
-    if (!tangent) throw cannotSwitch();
-    if (lastOf(tangent) < 0) tangent.forEach((entry, i) => (tangent[i] = -entry));
-    return { curve, start: { x: guess, context: plain, tangent, singular: true } };
+    const context = contextAcross(setup, guess, known, width);
+    const other = otherTangent(model, guess, context, known);
+    if (!other) throw cannotSwitch();
+    const tangent = mix([lastOf(other) < 0 ? -1 : 1, other]);
+    return { curve, start: { x: guess, context, tangent, singular: true } };
   }
-  const node =
-    type === 'fold' ? acrossFold(setup, model, guess, plain) : correctInPlace(model, guess, plain);
-  const { x, tangent } = solved(node, 'equilibrium', 'Give a better start.');
-  const context = contextAt(x, n, scalars, motionAlong(tangent));
-  return { curve, start: { x, context, tangent: type === 'fold' ? tangent : undefined } };
-}
-
-/** At a fold the parameter cannot be held fixed, so the null direction is. */
-function acrossFold(
-  { field, factorizer }: Setup,
-  model: EquilibriumCurve['model'],
-  x: Float64Array,
-  context: EquilibriumContext,
-) {
-  const tangent = concatenate(nullSpaces(field.jacobian(x).inState, 1, factorizer).right.data, [0]);
-  return correct(model, x, tangent, { x, context, tangent, residual: NaN });
+  const rough = roughContext(setup.field, guess, width);
+  // At a fold the parameter cannot be held fixed, so the null direction is.
+  const held =
+    type === 'fold'
+      ? concatenate(
+          nullSpaces(setup.field.jacobian(guess).inState, 1, setup.factorizer).right.data,
+          [0],
+        )
+      : parameterAxis(n + 1);
+  const { x, tangent } = solved(
+    correctHolding(model, guess, rough, held),
+    'equilibrium',
+    'Give a better start.',
+  );
+  const context = contextAlong(setup.field, x, tangent, width);
+  const start =
+    type === 'fold' ? { x, context, tangent } : { x: x.with(-1, lastOf(guess)), context };
+  return { curve, start };
 }
 
 function departFromBifurcation(setup: Setup, settings: Settings, state: Float64Array): Departure {
@@ -127,16 +115,13 @@ function departFromBifurcation(setup: Setup, settings: Settings, state: Float64A
       'INVALID_ARGUMENT',
       'With two free parameters, from must be a fold or a Hopf point, or curve must say which to follow.',
     );
-  const scalars = free.weights(rangeOf(settings));
+  const [n, width] = [state.length, widthOf(settings)];
   const z = concatenate(state, free.start);
   const a = field.jacobian(z).inState;
   if (kind === 'fold') {
     const { model, curve } = foldCurve(setup);
-    const context = {
-      ...contextAt(z, state.length, scalars),
-      borders: nullSpaces(a, 1, factorizer),
-    };
-    return { curve, start: onCurve(model, z, context) };
+    const context = { ...roughContext(field, z, width), borders: nullSpaces(a, 1, factorizer) };
+    return { curve, start: onCurve(setup, model, z, context) };
   }
   const isBorn = from?.type === 'bogdanov-takens';
   const frequency = isBorn
@@ -144,42 +129,34 @@ function departFromBifurcation(setup: Setup, settings: Settings, state: Float64A
     : required(from?.frequency, 'from.frequency', 'a Hopf point in from');
   const { model, curve } = hopfCurve(setup, frequency || Math.min(1, a.norm1()));
   const x = concatenate(state, [isBorn ? 0 : 1], free.start);
-  const context = contextAt(x, state.length, [1, ...scalars]);
-  if (!isBorn) return { curve, start: onCurve(model, x, context) };
-  const tangent = x.map((_, i) => Number(i === state.length));
-  const node = correct(model, x, tangent, { x, context, tangent, residual: NaN });
+  const context = roughContext(field, x, width);
+  if (!isBorn) return { curve, start: onCurve(setup, model, x, context) };
+  const node = correctHolding(model, x, context, axisOf(x, n));
   const start = solved(node, 'Bogdanov–Takens point', 'Give a better one in from.');
-  return {
-    curve,
-    start: { ...start, x: start.x.fill(0, state.length, state.length + 1), singular: true },
-    isOneWay: true,
-  };
+  return { curve, start: { ...start, x: start.x.with(n, 0), singular: true }, isOneWay: true };
 }
 
-/** Holds the first free parameter fixed if it can, else the second, else a state. */
-function onCurve(model: EquilibriumCurve['model'], x: Float64Array, context: EquilibriumContext) {
-  const rows = [x.length - 1, x.length - 2].map((k) => x.map((_, i) => Number(i === k)));
-  const [last, ...preferred] = [
-    x.map((_, i) => Math.sqrt(context.weights[i]) * Math.cos(i)),
-    ...rows,
-  ];
-  const attempt = (tangent: Float64Array) =>
-    correct(model, x, tangent, { x, context, tangent, residual: NaN });
-  for (const row of preferred) {
-    const node = attempt(row);
-    if (
-      'failure' in node ||
-      maxAbs(
-        node.tangent.map(
-          (entry, i) => entry * Math.sqrt(context.weights[i] / context.weights[row.indexOf(1)]),
-        ),
-      ) > 1e4
-    )
-      continue;
-    if (row === rows[0]) return { x: node.x.with(-1, lastOf(x)), context };
-    return node;
+/** Holds the first free parameter fixed if it moves along the curve, else the second, else a mixture. */
+function onCurve(
+  { field }: Setup,
+  model: EquilibriumCurve['model'],
+  guess: Float64Array,
+  rough: EquilibriumContext,
+): CurveStart<EquilibriumContext> {
+  const sizes = sizesIn(rough);
+  const last = guess.length - 1;
+  const mixture = sizes.map((size, i) => Math.cos(i) / size);
+  for (const held of [last, last - 1]) {
+    const node = correctHolding(model, guess, rough, axisOf(guess, held));
+    if ('failure' in node) continue;
+    const { x, tangent } = node;
+    const rates = tangent.map((entry, i) => entry / sizes[i]);
+    if (maxAbs(rates) > 1e4 * Math.abs(rates[held])) continue;
+    const context = { ...rough, ...contextAlong(field, x, tangent, sizes[last]) };
+    return held === last ? { x: x.with(-1, lastOf(guess)), context } : { x, context, tangent };
   }
-  return solved(attempt(last), 'curve of bifurcations', 'Check that both free parameters move it.');
+  const node = correctHolding(model, guess, rough, mixture);
+  return solved(node, 'curve of bifurcations', 'Check that both free parameters move it.');
 }
 
 function* equilibria(
@@ -222,7 +199,13 @@ function* equilibria(
       ).inState;
     const warningsFor = (points: EquilibriumPoint[]) =>
       searchWarnings([...points.slice(0, 1), ...points.slice(-1)].map(jacobianAt), setup.settings);
-    return yield* follow(curve, start, { problem, settings, isOneWay, warningsFor });
+    return yield* follow(curve, start, {
+      problem,
+      settings,
+      isOneWay,
+      stepping: { resolution: 1 / 256 },
+      warningsFor,
+    });
   } finally {
     factorizer.release();
   }

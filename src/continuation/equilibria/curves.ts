@@ -1,29 +1,33 @@
 // Curves of equilibria in one parameter, and of their folds and Hopf points in two.
-import { dot, norm2 } from '../../core/arrays.js';
-import { hasCode } from '../../core/errors.js';
-import { largest } from '../../core/lists.js';
+import { dot } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
 import type { Parsed } from '../../core/options.js';
 import type { Complex } from '../../core/types.js';
+import { unlessUndefined } from '../../linalg/arclength/corrector.js';
 import type {
   Analysis,
   BranchPoint,
   Curve,
+  CurveEvent,
   CurveNode,
   SpecialPoint,
 } from '../../linalg/arclength/types.js';
-import { type Context, type Model, branchTest, correct, weigh } from '../corrector.js';
+import { asColumn } from '../../linalg/columns.js';
+import { type Model, branchTest, correct, weigh } from '../model.js';
 import { isDoubleCrossing, isPitchfork } from '../follow.js';
 import type { FreeParameters } from '../input.js';
-import { concatenate, mix } from '../vectors.js';
+import { axisOf, concatenate, mix } from '../vectors.js';
 import {
   type Tools,
   argumentOf,
   equilibriumEquations,
   imaginaryPair,
+  sizesIn,
   zeroEigenvalue,
 } from './equations.js';
-import { lyapunovCoefficient } from './lyapunov.js';
+import { hopfNormalForm } from './lyapunov.js';
 import type { NullSpaces } from './null-vectors.js';
+import { type EquilibriumContext, grown } from './sizes.js';
 import { type STABILITY_OPTIONS, stabilityOf } from './stability.js';
 
 /** An equilibrium and its stability. */
@@ -51,11 +55,6 @@ export type EquilibriumSpecialPoint = SpecialPoint<
   | 'double-hopf'
 >;
 
-export interface EquilibriumContext extends Context {
-  /** On a curve of folds, the null vectors, which keep their orientation along it. */
-  borders?: NullSpaces;
-}
-
 export interface Setup extends Tools {
   free: FreeParameters;
   settings: Parsed<typeof STABILITY_OPTIONS> & { tolerance?: number; maxIterations?: number };
@@ -68,24 +67,6 @@ export interface EquilibriumCurve {
   curve: Curve<EquilibriumPoint, EquilibriumSpecialPoint, EquilibriumContext>;
 }
 
-/** In a small system each state has its own units. In a large one they are values of a field. */
-export function stateWeights(sizes: Float64Array): Float64Array {
-  const widest = largest(sizes) > 1e-12 ? largest(sizes) : 1;
-  const scaleOf = (size: number) => (sizes.length <= 20 && size > 1e-7 * widest ? size : widest);
-  return sizes.map((size) => 1 / (sizes.length * scaleOf(size) ** 2));
-}
-
-/** Lets the scales grow with the unknowns, except that of the parameter which `range` bounds. */
-function rescaled(node: Node, n: number): Node | undefined {
-  const { x, context } = node;
-  const weights = context.weights.map((weight, i) =>
-    Math.min(weight, 1 / ((i < n ? n : 1) * x[i] ** 2)),
-  );
-  weights[x.length - 1] = context.weights[x.length - 1];
-  if (weights.every((weight, i) => weight > context.weights[i] / 4)) return undefined;
-  return { ...node, context: { ...context, weights } };
-}
-
 function describe(
   { field, free, settings }: Setup,
   { x, residual }: Node,
@@ -96,17 +77,46 @@ function describe(
   return { point: { ...point, ...summary }, growth };
 }
 
-function hopfData({ field, factorizer }: Setup, x: Float64Array, frequency: number) {
-  try {
-    return {
-      frequency,
-      lyapunov: lyapunovCoefficient(field, argumentOf(field, x), frequency, factorizer),
-    };
-  } catch (error) {
-    // At a resonance with the eigenvalue 0 or 2iω, the coefficient does not exist.
-    if (hasCode(error, 'SINGULAR', 'NOT_FINITE')) return { frequency, lyapunov: NaN };
-    throw error;
+function hopfData(
+  { field, factorizer }: Setup,
+  x: Float64Array,
+  frequency: number,
+  values: Complex[],
+) {
+  const copies = values.filter(({ re, im }) => Math.hypot(re, im - frequency) < 1e-6 * frequency);
+  // The coefficient does not exist for a multiple pair, or at a resonance with 0 or 2iω.
+  const form =
+    copies.length > 1
+      ? undefined
+      : unlessUndefined(() => hopfNormalForm(field, argumentOf(field, x), frequency, factorizer));
+  return { frequency, lyapunov: form ? form.cubic.re / frequency : NaN };
+}
+
+const nearest = (values: Complex[], z: Complex): Complex =>
+  values.reduce((best, value) =>
+    complex.abs(complex.sub(value, z)) < complex.abs(complex.sub(best, z)) ? value : best,
+  );
+
+/** Whether, in a step, one eigenvalue becomes unstable while another becomes stable. */
+function hidesCrossings(before: Analysis<EquilibriumPoint>, after: Analysis<EquilibriumPoint>) {
+  const turns = (from: typeof before, to: typeof before) =>
+    from.point.values
+      .slice(0, from.point.unstable ?? 0)
+      .some((z) => nearest(to.point.values, z).re < 0);
+  return turns(before, after) && turns(after, before);
+}
+
+/** The distinct frequencies of the pairs that cross the imaginary axis at a located event. */
+function crossingFrequencies({ before, analysis, after }: CurveEvent<EquilibriumPoint, unknown>) {
+  const frequencies: number[] = [];
+  for (const z of analysis.point.values) {
+    if (!(z.im > 1e3 * Math.abs(z.re))) continue;
+    const change = Math.abs(nearest(after.point.values, z).re - nearest(before.point.values, z).re);
+    const crosses = Math.abs(z.re) <= 1e-4 * change && change > 1e-9 * z.im && z.im > 1e-6 * change;
+    if (crosses && frequencies.every((other) => Math.abs(other - z.im) > 1e-6 * z.im))
+      frequencies.push(z.im);
   }
+  return frequencies;
 }
 
 function common(setup: Setup, model: Model<EquilibriumContext>) {
@@ -114,35 +124,50 @@ function common(setup: Setup, model: Model<EquilibriumContext>) {
     correct: (guess: Float64Array, row: Float64Array, from: Node) =>
       correct(model, guess, row, from),
     weigh,
-    adapt: (node: Node) => rescaled(node, setup.field.size),
+    adapt: (node: Node) => grown(node, setup.field.size),
   };
 }
 
 export function equilibriumCurve(setup: Setup): EquilibriumCurve {
-  const discretize = () => equilibriumEquations(setup);
-  const model = { ...setup.settings, discretize, findsBranchPoints: true };
+  const model: Model<EquilibriumContext> = {
+    ...setup.settings,
+    discretize: (context) => equilibriumEquations(setup, context),
+    equationSizes: sizesIn,
+    findsBranchPoints: true,
+  };
   const unknownsOf = ({ point }: Analysis<EquilibriumPoint>) =>
     concatenate(point.state, [point.parameters[setup.free.names[0]]]);
+  const hopfAt = (
+    { node, analysis: { point } }: CurveEvent<EquilibriumPoint, EquilibriumContext>,
+    frequency: number,
+  ): EquilibriumSpecialPoint => ({
+    ...point,
+    type: 'hopf',
+    ...hopfData(setup, node.x, frequency, point.values),
+  });
   const curve: EquilibriumCurve['curve'] = {
     ...common(setup, model),
     analyse: (node) => ({ ...describe(setup, node), tests: { branch: branchTest(node) } }),
     classify(event) {
-      const { test, index, node, analysis, before, after } = event;
+      const { test, analysis, before, after } = event;
       const { point } = analysis;
       if (test === 'fold') return isPitchfork(event) ? undefined : { ...point, type: 'fold' };
       if (test === 'stability') {
-        const { re, im } = point.values[index] ?? { re: NaN, im: 0 };
-        if (
-          Math.abs(im) >
-          1e3 * Math.abs(re) + 1e-10 * Math.hypot(...point.values.slice(0, 6).map((z) => z.re))
-        )
-          return { ...point, type: 'hopf', ...hopfData(setup, node.x, Math.abs(im)) };
+        const [frequency] = crossingFrequencies(event);
+        if (frequency) return hopfAt(event, frequency);
         if (!isDoubleCrossing(event)) return undefined;
       }
-      const tangent =
-        before === after ? node.tangent : mix([1, unknownsOf(after)], [-1, unknownsOf(before)]);
-      return { ...point, type: 'branch', tangent };
+      return {
+        ...point,
+        type: 'branch',
+        tangent: mix([1, unknownsOf(after)], [-1, unknownsOf(before)]),
+      };
     },
+    coinciding: (event, named) =>
+      crossingFrequencies(event)
+        .filter((frequency) => frequency !== named.frequency)
+        .map((frequency) => hopfAt(event, frequency)),
+    hidesCrossings,
   };
   return { model, curve };
 }
@@ -166,26 +191,36 @@ export function foldCurve(setup: Setup): EquilibriumCurve {
   const model: Model<EquilibriumContext> = {
     ...setup.settings,
     discretize: (context) =>
-      equilibriumEquations(setup, (x) =>
+      equilibriumEquations(setup, context, (x) =>
         zeroEigenvalue(setup, x, bordersOf(context)).conditions.slice(0, 1),
       ),
   };
+  /** The null vectors, of unit length in the sizes of the states, and borders that suit them. */
   const vectorsAt = ({ x, context }: Node) => {
     const { right, left } = zeroEigenvalue(setup, x, bordersOf(context));
-    for (const { data } of [right, left]) data.set(mix([1 / norm2(data), data]));
-    return { right, left };
+    const { weights } = context;
+    const [row, column] = [
+      right.data.map((v, i) => v * weights[i]),
+      left.data.map((w, i) => w / weights[i]),
+    ];
+    const [across, along] = [dot(row, right.data) ** -0.5, dot(column, left.data) ** -0.5];
+    return {
+      v: mix([across, right.data]),
+      w: mix([along, left.data]),
+      borders: { right: asColumn(mix([across, row])), left: asColumn(mix([along, column])) },
+    };
   };
   const curve: EquilibriumCurve['curve'] = {
     ...common(setup, model),
     adapt(node) {
-      const moved = rescaled(node, setup.field.size) ?? node;
-      return { ...moved, context: { ...moved.context, borders: vectorsAt(node) } };
+      const moved = grown(node, setup.field.size) ?? node;
+      return { ...moved, context: { ...moved.context, borders: vectorsAt(moved).borders } };
     },
     analyse(node) {
       const { point, growth } = withoutCritical(describe(setup, node), 1, 0);
-      const { right, left } = vectorsAt(node);
-      const cusp = dot(left.data, setup.field.form(node.x, right.data, right.data));
-      return { point, growth, tests: { 'bogdanov-takens': dot(left.data, right.data), cusp } };
+      const { v, w } = vectorsAt(node);
+      const cusp = dot(w, setup.field.form(node.x, v, v));
+      return { point, growth, tests: { 'bogdanov-takens': dot(w, v), cusp } };
     },
     classify({ test, index, analysis }) {
       if (test === 'fold') return undefined;
@@ -203,8 +238,8 @@ export function hopfCurve(setup: Setup, unit: number): EquilibriumCurve {
   const n = setup.field.size;
   const model: Model<EquilibriumContext> = {
     ...setup.settings,
-    discretize: (_, reference) =>
-      equilibriumEquations(setup, imaginaryPair(setup, reference, unit)),
+    discretize: (context, reference) =>
+      equilibriumEquations(setup, context, imaginaryPair(setup, reference, unit)),
   };
   const curve: EquilibriumCurve['curve'] = {
     ...common(setup, model),
@@ -214,12 +249,7 @@ export function hopfCurve(setup: Setup, unit: number): EquilibriumCurve {
       if ('failure' in node || node.x[n] >= 0 || !(from.x[n] > 0)) return node;
       const share = from.x[n] / (from.x[n] - node.x[n]);
       const end = mix([1 - share, from.x], [share, node.x]).fill(0, n, n + 1);
-      const last = correct(
-        model,
-        end,
-        end.map((_, i) => Number(i === n)),
-        from,
-      );
+      const last = correct(model, end, axisOf(end, n), from);
       if (!('failure' in last)) last.x[n] = 0;
       return last;
     },
@@ -227,7 +257,9 @@ export function hopfCurve(setup: Setup, unit: number): EquilibriumCurve {
       const frequency = unit * Math.sqrt(Math.max(0, node.x[n]));
       const { point, growth } = withoutCritical(describe(setup, node), 2, frequency);
       const hopf =
-        frequency > 0 ? hopfData(setup, node.x, frequency) : { frequency, lyapunov: NaN };
+        frequency > 0
+          ? hopfData(setup, node.x, frequency, point.values)
+          : { frequency, lyapunov: NaN };
       const tests = { 'bogdanov-takens': node.x[n], 'generalized-hopf': hopf.lyapunov };
       return { point: { ...point, ...hopf }, growth, tests };
     },

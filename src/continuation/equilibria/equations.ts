@@ -1,17 +1,17 @@
 // The defining systems of equilibria, and of their folds, Hopf and Bogdanov–Takens points. Each adds
 // one or two scalar equations to f = 0, so that a sparse Jacobian only gains borders.
-import { dot, firstNonFinite } from '../../core/arrays.js';
+import { dot } from '../../core/arrays.js';
 import { range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
-import { type AnyMatrix, entriesOf } from '../../core/sparse-matrix.js';
+import type { AnyMatrix } from '../../core/sparse-matrix.js';
 import type { VectorField } from '../../equations/vector-field.js';
-import { factorBordered } from '../../linalg/bordered.js';
-import { asColumn } from '../../linalg/columns.js';
+import type { Discrete } from '../../linalg/arclength/corrector.js';
+import { borderedSolver } from '../../linalg/arclength/jacobian-corrector.js';
 import { releasing } from '../../linalg/factorization.js';
 import { kronecker, times } from '../../linalg/products.js';
 import type { Factorizer } from '../../linalg/solve.js';
 import { combine } from '../../linalg/sums.js';
-import type { Condition, Discrete } from '../corrector.js';
+import type { Condition, Context } from '../model.js';
 import { concatenate, keepingLast, mix } from '../vectors.js';
 import {
   type NullSpaces,
@@ -32,8 +32,12 @@ export interface Tools {
 export const argumentOf = ({ size, width }: VectorField, x: Float64Array) =>
   x.length === width ? x : concatenate(x.subarray(0, size), x.subarray(x.length - width + size));
 
+/** The size of each unknown, by which `weights` measure it. */
+export const sizesIn = ({ weights }: Context) => weights.map((weight) => weight ** -0.5);
+
 export function equilibriumEquations(
   { field, factorizer }: Tools,
+  context: Context,
   conditionsAt: (x: Float64Array) => Condition[] = () => [],
 ): Discrete {
   const n = field.size;
@@ -48,24 +52,9 @@ export function equilibriumEquations(
     factor(x, row) {
       const { inState: a, inParameters } = field.jacobian(argumentOf(field, x));
       const rows = [...conditions(x).map(({ gradient }) => gradient()), row];
-      if ([entriesOf(a), inParameters.data, ...rows].some((part) => firstNonFinite(part) >= 0))
-        return undefined;
-      const k = rows.length;
-      const right = new Matrix(n, k);
-      right.setBlock(0, k - inParameters.cols, inParameters);
-      const below = new Matrix(x.length, k, 'real', concatenate(...rows)).transpose();
-      const borders = {
-        right,
-        bottom: below.columnsView(0, n),
-        corner: below.columnsView(n, n + k),
-      };
-      const factor = factorBordered({ a, ...borders }, factorizer);
-      if (factor.singular) return void factor.release();
-      return {
-        solve: (b) => factor.applyInverse(asColumn(b)).data,
-        sign: () => Math.sign(Math.cos(factor.logDeterminant().im)),
-        release: () => factor.release(),
-      };
+      const right = new Matrix(n, rows.length);
+      right.setBlock(0, rows.length - inParameters.cols, inParameters);
+      return borderedSolver({ a, right, rows }, factorizer, sizesIn(context));
     },
   };
 }

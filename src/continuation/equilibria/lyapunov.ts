@@ -1,19 +1,16 @@
-// The critical eigenvector and the first Lyapunov coefficient of a Hopf point.
+// The critical eigenvector and the normal form of a Hopf point.
 import { axpy, interleave, partOf } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { AnyMatrix } from '../../core/sparse-matrix.js';
+import type { Complex } from '../../core/types.js';
 import type { VectorField } from '../../equations/vector-field.js';
 import { releasing } from '../../linalg/factorization.js';
 import { inner } from '../../linalg/products.js';
 import type { Factorizer } from '../../linalg/solve.js';
 import { combine } from '../../linalg/sums.js';
 import { nullSpaces, shifted } from './null-vectors.js';
-
-/** The unit right and left eigenvectors of `a` for the eigenvalue i·frequency. */
-export const hopfVectors = (a: AnyMatrix, frequency: number, factorizer: Factorizer) =>
-  nullSpaces(shifted(a, frequency), 1, factorizer);
 
 /** A multilinear form on complex columns, from its values on their real and imaginary parts. */
 function complexForm(field: VectorField, z: Float64Array, ...columns: Matrix[]): Matrix {
@@ -29,24 +26,37 @@ function complexForm(field: VectorField, z: Float64Array, ...columns: Matrix[]):
   return new Matrix(field.size, 1, 'complex', interleave(parts[0], parts[1]));
 }
 
-/** Re c₁ / ω in w′ = iω·w + c₁·w·|w|², where the state moves by w·q + conj(w·q) and ‖q‖ = 1. */
-export function lyapunovCoefficient(
+/** The state moves by w·q + conj(w·q) + |w|²·mean + Re(w²·harmonic), where w′ = iω·w + c₁·w·|w|². */
+export interface HopfNormalForm {
+  /** Of unit length. */
+  q: Matrix;
+  mean: Matrix;
+  harmonic: Matrix;
+  /** c₁. The first Lyapunov coefficient is Re c₁ / ω. */
+  cubic: Complex;
+}
+
+/** The unit right and left eigenvectors of `a` for the eigenvalue i·frequency. */
+export const hopfVectors = (a: AnyMatrix, frequency: number, factorizer: Factorizer) =>
+  nullSpaces(shifted(a, frequency), 1, factorizer);
+
+export function hopfNormalForm(
   field: VectorField,
   z: Float64Array,
   frequency: number,
   factorizer: Factorizer,
-): number {
+): HopfNormalForm {
   const a = field.jacobian(z).inState;
   const { right: q, left: p } = hopfVectors(a, frequency, factorizer);
   const form = (...columns: Matrix[]) => complexForm(field, z, ...columns);
-  const solve = (matrix: AnyMatrix, b: Matrix) =>
-    releasing(factorizer.lu(matrix), (factor) => factor.solveAccurately(b));
+  const response = (matrix: AnyMatrix, b: Matrix) =>
+    releasing(factorizer.lu(matrix), (factor) => factor.solveAccurately(combine([-1], [b])));
   const mirrored = q.conjugate();
-  const mean = solve(a, form(q, mirrored));
-  const harmonic = solve(shifted(a, 2 * frequency), form(q, q));
-  const cubic = combine(
-    [1, -2, -1],
+  const mean = response(a, form(q, mirrored));
+  const harmonic = response(shifted(a, 2 * frequency), form(q, q));
+  const resonant = combine(
+    [0.5, 1, 0.5],
     [form(q, q, mirrored), form(q, mean), form(mirrored, harmonic)],
   );
-  return complex.div(inner(p, cubic), inner(p, q)).re / (2 * frequency);
+  return { q, mean, harmonic, cubic: complex.div(inner(p, resonant), inner(p, q)) };
 }

@@ -1,8 +1,7 @@
 // One step along a curve: predict, correct, and cut it short at a required value or at the start.
 import { axpy, dot, norm2 } from '../../core/arrays.js';
-import { changesSign } from './events.js';
 import { type Geometry, type Segment, type Station } from './segment.js';
-import { difference, lastOf, lengthOf } from './segment.js';
+import { FLAT, changesSign, difference, lastOf, lengthOf, parameterUnit } from './segment.js';
 import type { Steps } from './steps.js';
 import type { CurveNode, Failure } from './types.js';
 
@@ -46,13 +45,25 @@ export function* stepAlong<C>(
   const target = firstTarget(targets, lastOf(x), lastOf(x) + 1.2 * length * lastOf(tangent));
   if (target !== undefined) {
     const end = yield* attempt((target - lastOf(x)) / lastOf(tangent), target);
-    if (!('failure' in end)) return end;
+    // A fold at the target is found only by a step across it.
+    if (!('failure' in end) && Math.abs(lastOf(end.node.tangent) / lastOf(tangent)) > 1e-3)
+      return end;
   }
   return yield* attempt(length);
 }
 
+/** A fold that touches a target, to within `slack` or rounding, is put exactly there. */
+function snapped<C>(fold: Station<C>, targets: number[], slack: number): Station<C> {
+  const { x, tangent } = fold.node;
+  const allowed = slack + 8 * Number.EPSILON * Math.abs(lastOf(x));
+  const target = targets.find((value) => Math.abs(value - lastOf(x)) <= allowed);
+  if (target === undefined) return fold;
+  return { s: fold.s, node: { ...fold.node, x: x.with(-1, target), tangent: tangent.with(-1, 0) } };
+}
+
 /** Locates a fold within the step, and ends the step at the first target that it passes. */
 export function* cutAtTarget<C>(
+  curve: Geometry<C>,
   segment: Segment<C>,
   end: Station<C>,
   targets: number[],
@@ -61,10 +72,11 @@ export function* cutAtTarget<C>(
   const slopeAt = ({ node }: Station<C>) => lastOf(node.tangent);
   const slopes: [number, number] = [slope, slopeAt(end)];
   // On a vertical branch the slope is rounding error, and its sign means nothing.
-  const turns = changesSign(...slopes) && Math.abs(slope - slopeAt(end)) > 1e-11;
+  const unit = changesSign(...slopes) ? parameterUnit(curve, end.node) : Infinity;
+  const turns = Math.abs(slope - slopeAt(end)) > FLAT * unit;
   const located = turns ? yield* segment.locate(slopeAt, [segment.first, end], slopes) : undefined;
   if (located && !located.sharp) return { failure: 'the corrector fails near a fold' };
-  const fold = located?.station;
+  const fold = located && snapped(located.station, targets, segment.tolerance * end.s * unit);
   const stations = fold ? [segment.first, fold, end] : [segment.first, end];
   for (let i = 1; i < stations.length; i++) {
     const [a, b] = [stations[i - 1], stations[i]];
@@ -90,14 +102,13 @@ export function* findClosure<C>(
   end: Station<C>,
   { place, chord: firstChord }: Origin,
   signature: (node: CurveNode<C>) => Float64Array,
-  tolerance: number,
 ): Steps<Station<C> | undefined> {
   const offset = ({ node }: Station<C>) => difference(signature(node), place);
   const [a, b] = [offset(segment.first), offset(end)];
   if (!firstChord || a.length !== place.length) return undefined;
   const chord = difference(b, a);
   const size = norm2(chord);
-  const near = Math.max(1e-4, Math.sqrt(tolerance)) * size;
+  const near = Math.max(1e-4, Math.sqrt(segment.tolerance)) * size;
   if (!(dot(chord, firstChord) > 0.5 * size * norm2(firstChord))) return undefined;
   if (norm2(b) <= near) return end;
   const values: [number, number] = [dot(a, chord), dot(b, chord)];

@@ -4,7 +4,8 @@
 // point, and the naming of located events; optionally an inner product and a change of mesh. Its
 // unknowns are one vector, whose LAST entry is the parameter that `range` and `include` refer to.
 // Whatever else a point needs (mesh, basis, borders) travels in its `context`, so that a checkpoint
-// holds it. For a plain F(x) = 0 with a dense or sparse Jacobian, `JacobianCorrector` is ready:
+// holds it. `correctAcross` (corrector.ts) corrects with any linear solver.
+// For a plain F(x) = 0 with a dense or sparse Jacobian, `JacobianCorrector` is ready:
 //
 //   const corrector = new JacobianCorrector({ residual, jacobian });
 //   const curve: Curve<BranchPoint, SpecialPoint> = {
@@ -25,7 +26,7 @@
 import { ConvergenceError, invalidArgument } from '../../core/errors.js';
 import type { Warning } from '../../core/types.js';
 import { Checkpoint } from './checkpoint.js';
-import { correctFrom, lastOf, lengthOf, parameterAxis } from './segment.js';
+import { FLAT, correctFrom, lastOf, lengthOf, parameterAxis, parameterUnit } from './segment.js';
 import { type Steps, type Stream, settled } from './steps.js';
 import type { Branch, BranchEnd, BranchSettings, BranchStats, BranchUpdate } from './types.js';
 import type { Curve, CurveNode, CurveStart } from './types.js';
@@ -40,6 +41,8 @@ interface Growth<Point, Special, C> {
   updates: BranchUpdate<Point, Special>[];
   /** The forward side, then the backward one. */
   sides: { front?: Front<Point, C>; count: number; end?: BranchEnd }[];
+  /** The values of `include` at which there is a point. */
+  reached: number[];
   warnings: Warning[];
   stats: BranchStats;
 }
@@ -75,12 +78,20 @@ function* firstNode<C>(
   if (!('failure' in node) && (lastOf(node.x) < range[0] || lastOf(node.x) > range[1])) {
     node = yield* correctFrom(curve, guess, x.slice(), true);
   }
-  if (!('failure' in node)) return node;
+  if (!('failure' in node)) {
+    const isAtFold = Math.abs(lastOf(node.tangent)) < 10 * FLAT * parameterUnit(curve, node);
+    return isAtFold ? { ...node, tangent: node.tangent.with(-1, 0) } : node;
+  }
   throw new ConvergenceError(
     `No solution was found near the start: ${node.failure}. Give a better start.`,
     { points: [], special: [] },
   );
 }
+
+const reversed = <C>(node: CurveNode<C>): CurveNode<C> => ({
+  ...node,
+  tangent: node.tangent.map((entry) => -entry),
+});
 
 function* plant<Point, Special, C>(
   curve: Curve<Point, Special, C>,
@@ -90,31 +101,30 @@ function* plant<Point, Special, C>(
 ): Steps<Growth<Point, Special, C>> {
   const start = yield* firstNode(curve, (yield* settled(from.refine?.())) ?? from, settings);
   const analysis = from.singular ? undefined : yield* settled(curve.analyse(start));
-  const updates: BranchUpdate<Point, Special>[] = [];
-  if (analysis) {
-    updates.push({ kind: 'point', direction: 1, point: analysis.point });
-    // No step arrives at the start, so a test that vanishes exactly there is reported now.
-    const tests = { ...analysis.tests, fold: lastOf(start.tangent) };
-    for (const [test, value] of Object.entries(tests)) {
-      if (value !== 0) continue;
-      const event = { test, index: -1, node: start, analysis, before: analysis, after: analysis };
-      const point = yield* settled(curve.classify(event));
-      if (point !== undefined) updates.push({ kind: 'special', direction: 1, point });
-    }
+  const updates: BranchUpdate<Point, Special>[] = analysis
+    ? [{ kind: 'point', direction: 1, point: analysis.point }]
+    : [];
+  const sides: Growth<Point, Special, C>['sides'] = [
+    { count: 0, end: settings.direction === 'backward' ? NOT_FOLLOWED : walker.rangeEnd(start) },
+    {
+      count: 0,
+      end: settings.direction === 'forward' ? NOT_FOLLOWED : walker.rangeEnd(reversed(start)),
+    },
+  ];
+  const open = sides.filter(({ end }) => !end);
+  const opening = open.length === 2 ? 'two-sided' : 'one-sided';
+  if (analysis && open.length > 0) {
+    const node = open[0] === sides[0] ? start : reversed(start);
+    const first = node === start ? analysis : yield* settled(curve.analyse(node));
+    open[0].front = { ...walker.begin(node, first), opening };
   }
-  const sides = ['backward', 'forward'].map((other, side) => ({
-    count: 0,
-    front: side === 0 ? walker.begin(start, analysis) : undefined,
-    end: settings.direction === other ? NOT_FOLLOWED : undefined,
-  }));
   const stats = { steps: 0, rejectedSteps: 0, iterations: 0, resumedPoints: 0 };
-  return { start, updates, sides, warnings: [], stats };
+  return { start, updates, sides, reached: [lastOf(start.x)], warnings: [], stats };
 }
 
 function assemble<Point extends Measured, Special>(
-  { updates, sides, warnings, stats }: Growth<Point, Special, unknown>,
+  { updates, sides, reached, warnings, stats }: Growth<Point, Special, unknown>,
   { maxPoints, include = [] }: BranchSettings,
-  reached: (value: number) => boolean,
 ): Branch<Point, Special> {
   const side = (direction: number) => updates.filter((update) => update.direction === direction);
   const points: Point[] = [];
@@ -130,7 +140,7 @@ function assemble<Point extends Measured, Special>(
     const code = END_WARNINGS.get(reason);
     if (code) all.push({ code, message });
   }
-  const missed = include.filter((value) => !reached(value));
+  const missed = include.filter((value) => !reached.includes(value));
   if (missed.length > 0) {
     const message = `The branch does not reach ${missed.join(', ')}, listed in include.`;
     all.push({ code: 'NOT_REACHED', message });
@@ -149,15 +159,19 @@ export function* followBranch<Point extends Measured, Special, C = undefined>(
   requireInRange(lastOf(start.x), settings);
   const { range, include = [], direction = 'both', identity, maxPoints = 2000 } = settings;
   const walker = new Walker(curve, settings);
-  type Saved = Growth<Point, Special, C> & { reached: number[] };
   const checkpoint =
     settings.checkpoint === undefined
       ? undefined
-      : new Checkpoint<Saved>(settings.checkpoint, [identity, start.x, range, include, direction]);
+      : new Checkpoint<Growth<Point, Special, C>>(settings.checkpoint, [
+          identity,
+          settings.identifiesStart || start.x,
+          range,
+          include,
+          direction,
+        ]);
   const resumed = checkpoint?.read(curve.revive);
-  const growth = resumed ?? { ...(yield* plant(curve, walker, start, settings)), reached: [] };
-  const { updates, sides, stats } = growth;
-  const reached: number[] = growth.reached;
+  const growth = resumed ?? (yield* plant(curve, walker, start, settings));
+  const { updates, sides, reached, stats } = growth;
   stats.resumedPoints = resumed ? updates.filter(({ kind }) => kind === 'point').length : 0;
   checkpoint?.write(growth);
   try {
@@ -167,7 +181,7 @@ export function* followBranch<Point extends Measured, Special, C = undefined>(
       if (sides[0].end?.reason === 'closed') side.end = sides[0].end;
       while (!side.end && side.count < maxPoints) {
         if (!side.front) {
-          const node = { ...growth.start, tangent: growth.start.tangent.map((entry) => -entry) };
+          const node = direction > 0 ? growth.start : reversed(growth.start);
           const analysis = start.singular ? undefined : yield* settled(curve.analyse(node));
           side.front = walker.begin(node, analysis);
         }
@@ -192,6 +206,5 @@ export function* followBranch<Point extends Measured, Special, C = undefined>(
   } finally {
     checkpoint?.write(growth);
   }
-  const isReached = (value: number) => reached.includes(value) || value === lastOf(growth.start.x);
-  return assemble(growth, { ...settings, maxPoints }, isReached);
+  return assemble(growth, { ...settings, maxPoints });
 }

@@ -1,14 +1,64 @@
 // The corrector for n equations in n + 1 unknowns whose Jacobian is a dense or sparse matrix.
-import { dot, firstNonFinite, norm2 } from '../../core/arrays.js';
+import { firstNonFinite, norm2 } from '../../core/arrays.js';
 import { Matrix } from '../../core/matrix.js';
-import { Random } from '../../core/random.js';
 import { type AnyMatrix, entriesOf } from '../../core/sparse-matrix.js';
 import { factorBordered } from '../bordered.js';
-import { type Factorization, releasing } from '../factorization.js';
-import { type NewtonOutcome, newton } from '../newton.js';
+import { asColumn } from '../columns.js';
 import { Factorizer } from '../solve.js';
-import { difference, parameterAxis } from './segment.js';
+import { type CorrectorSettings, type Discrete, type Solver, correctAcross } from './corrector.js';
 import type { Corrected, CurveNode, Failure } from './types.js';
+
+/** A square matrix, with further columns to its right, and further whole rows below both. */
+export interface BorderedJacobian {
+  a: AnyMatrix;
+  right: Matrix;
+  rows: Float64Array[];
+}
+
+/**
+ * Scales the rows of `parts`, which lie side by side, so that pivoting does not depend on the units
+ * of the equations. `sizes` has the size of the unknown of each column. Returns the factors.
+ */
+function equilibrate(parts: Matrix[], sizes: Float64Array): Float64Array {
+  const { rows } = parts[0];
+  const largest = new Float64Array(rows);
+  let column = 0;
+  for (const { data, cols } of parts)
+    for (let j = 0; j < cols; j++, column++)
+      for (let i = 0; i < rows; i++)
+        largest[i] = Math.max(largest[i], Math.abs(data[i + j * rows]) * sizes[column]);
+  const factors = largest.map((size) => (size > 1e-300 ? 2 ** -Math.round(Math.log2(size)) : 1));
+  for (const { data } of parts)
+    for (let at = 0; at < data.length; at++) data[at] *= factors[at % rows];
+  return factors;
+}
+
+/** Returns nothing if the matrix is singular or not finite. With `sizes`, it overwrites its parts. */
+export function borderedSolver(
+  { a, right, rows }: BorderedJacobian,
+  factorizer: Factorizer,
+  sizes?: Float64Array,
+): Solver | undefined {
+  if ([entriesOf(a), right.data, ...rows].some((part) => firstNonFinite(part) >= 0))
+    return undefined;
+  const [n, order] = [a.rows, a.rows + rows.length];
+  const below = new Matrix(rows.length, order);
+  rows.forEach((row, i) => row.forEach((entry, j) => (below.data[i + j * rows.length] = entry)));
+  const scaling = new Float64Array(order).fill(1);
+  // The sparse factorization scales its own rows.
+  if (sizes && a instanceof Matrix) {
+    scaling.set(equilibrate([a, right], sizes));
+    scaling.set(equilibrate([below], sizes), n);
+  }
+  const borders = { right, bottom: below.columnsView(0, n), corner: below.columnsView(n, order) };
+  const factor = factorBordered({ a, ...borders }, factorizer);
+  if (factor.singular) return void factor.release();
+  return {
+    solve: (b) => factor.applyInverse(asColumn(b.map((entry, i) => entry * scaling[i]))).data,
+    sign: () => Math.sign(Math.cos(factor.logDeterminant().im)),
+    release: () => factor.release(),
+  };
+}
 
 export interface ImplicitCurve<Context = undefined> {
   /** F(x), one entry shorter than `x`. */
@@ -17,51 +67,18 @@ export interface ImplicitCurve<Context = undefined> {
   jacobian(x: Float64Array, from: CurveNode<Context>): { matrix: AnyMatrix; column: Float64Array };
 }
 
-const FAILURES: Record<Exclude<NewtonOutcome['status'], 'converged'>, string> = {
-  stalled: "Newton's method does not lower the residual",
-  singular: 'the Jacobian is singular or not finite',
-  exhausted: "Newton's method does not converge",
-};
-
 /** Release it when the branch is done. */
 export class JacobianCorrector<Context = undefined> {
   readonly #system: ImplicitCurve<Context>;
-  readonly #tolerance: number;
-  readonly #maxIterations: number;
+  readonly #settings: CorrectorSettings;
   readonly #factorizer = new Factorizer();
 
-  /** `tolerance` bounds the last Newton step, relative to 1 + ‖x‖. */
-  constructor(system: ImplicitCurve<Context>, { tolerance = 1e-10, maxIterations = 10 } = {}) {
+  constructor(
+    system: ImplicitCurve<Context>,
+    { tolerance, maxIterations }: Pick<CorrectorSettings, 'tolerance' | 'maxIterations'> = {},
+  ) {
     this.#system = system;
-    this.#tolerance = tolerance;
-    this.#maxIterations = maxIterations;
-  }
-
-  /** Calls `use` on the Jacobian with `row` below it, unless that is singular or not finite. */
-  withFactor<T>(
-    x: Float64Array,
-    row: Float64Array,
-    from: CurveNode<Context>,
-    use: (factor: Factorization) => T,
-  ): T | undefined {
-    const n = x.length - 1;
-    const { matrix, column } = this.#system.jacobian(x, from);
-    if (firstNonFinite(entriesOf(matrix)) >= 0 || firstNonFinite(column) >= 0) return undefined;
-    const bordered = {
-      a: matrix,
-      right: new Matrix(n, 1, 'real', column),
-      bottom: new Matrix(1, n, 'real', row.slice(0, n)),
-      corner: new Matrix(1, 1, 'real', row.slice(n)),
-    };
-    return releasing(factorBordered(bordered, this.#factorizer), (factor) =>
-      factor.singular ? undefined : use(factor),
-    );
-  }
-
-  /** A test for branch points: the sign of det [J; tangent], times the n-th root of its size. */
-  branchTest(node: CurveNode<Context>): number {
-    const log = this.withFactor(node.x, node.tangent, node, (factor) => factor.logDeterminant());
-    return log ? Math.sign(Math.cos(log.im)) * Math.exp(log.re / node.x.length) : 0;
+    this.#settings = { tolerance, maxIterations, lengthOf: norm2 };
   }
 
   correct(
@@ -69,31 +86,18 @@ export class JacobianCorrector<Context = undefined> {
     row: Float64Array,
     from: CurveNode<Context>,
   ): Corrected<Context> | Failure {
-    const size = guess.length;
-    const solve = (x: Float64Array, border: Float64Array, b: Float64Array) =>
-      this.withFactor(x, border, from, (f) => f.applyInverse(new Matrix(size, 1, 'real', b)).data);
-    const residual = (x: Float64Array) => {
-      const whole = new Float64Array(size);
-      whole.set(this.#system.residual(x, from));
-      whole[size - 1] = dot(row, difference(x, guess));
-      return whole;
+    const equations: Discrete = {
+      residual: (x) => {
+        const whole = new Float64Array(x.length);
+        whole.set(this.#system.residual(x, from));
+        return whole;
+      },
+      factor: (x, border) => {
+        const { matrix: a, column } = this.#system.jacobian(x, from);
+        return borderedSolver({ a, right: asColumn(column), rows: [border] }, this.#factorizer);
+      },
     };
-    // The start, which has no residual yet, may be far from the curve.
-    const isStart = Number.isNaN(from.residual);
-    const outcome = newton({ residual, step: (x, b) => solve(x, row, b) }, guess, {
-      stepTolerance: this.#tolerance,
-      maxIterations: isStart ? Math.max(100, this.#maxIterations) : this.#maxIterations,
-      maxHalvings: isStart ? 20 : 2,
-    });
-    if (!Number.isFinite(outcome.residualNorm)) return { failure: 'the equations are not finite' };
-    if (outcome.status !== 'converged') return { failure: FAILURES[outcome.status] };
-    const { x, iterations } = outcome;
-    const axis = parameterAxis(size);
-    // Exactly at a fold `row` may be singular, and exactly at a branch point every row is.
-    const tangent =
-      solve(x, row, axis) ?? solve(x, new Random().vector(size), axis) ?? from.tangent;
-    const norm = norm2(outcome.residual.subarray(0, -1));
-    return { x, tangent, iterations, residual: norm, context: from.context };
+    return correctAcross(equations, guess, row, from, this.#settings);
   }
 
   release(): void {

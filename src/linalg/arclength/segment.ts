@@ -14,6 +14,10 @@ export interface Station<Context> {
 
 export const lastOf = (v: Float64Array): number => v[v.length - 1];
 
+/** A zero counts in the step that arrives at it, not in the one that leaves it. */
+export const changesSign = (a: number, b: number): boolean =>
+  a !== 0 && Math.sign(a) * Math.sign(b) <= 0;
+
 // Plain loops, since a typed array's `map` is several times slower and these run at every step.
 export function difference(a: Float64Array, b: Float64Array): Float64Array {
   const result = a.slice();
@@ -39,6 +43,13 @@ export function parameterAxis(length: number): Float64Array {
   return axis;
 }
 
+/** The change of the parameter in a unit step along its own axis. */
+export const parameterUnit = <C>(curve: Geometry<C>, { x, context }: CurveNode<C>): number =>
+  1 / lengthOf(curve, parameterAxis(x.length), context);
+
+/** A slope below this, in units of `parameterUnit`, may be the error of the corrector. */
+export const FLAT = 1e-8;
+
 /** Corrects across the tangent of `from`, or at the parameter of `guess`, and orients the result. */
 export function* correctFrom<C>(
   curve: Geometry<C>,
@@ -61,22 +72,39 @@ export function* correctFrom<C>(
   return { ...node, tangent };
 }
 
+/** How far a tangent may stray from those on both sides of it, in radians, on the same curve. */
+const STRAY = 0.05;
+/** After each failure in a row, the next trial moves this far from the secant's toward the middle. */
+const SIDESTEPS = [0, 1e-3, 0.03, 0.5];
+
 export class Segment<C> {
   readonly first: Station<C>;
+  /** Events are located to this fraction of the step. */
+  readonly tolerance: number;
   readonly #curve: Geometry<C>;
   readonly #heading: Float64Array;
-  readonly #tolerance: number;
 
   constructor(curve: Geometry<C>, from: CurveNode<C>, tolerance: number) {
     this.first = { s: 0, node: { ...from, iterations: 0 } };
     this.#curve = curve;
     this.#heading = weighed(curve, from.tangent, from.context);
-    this.#tolerance = tolerance;
+    this.tolerance = tolerance;
   }
 
   /** The angle between the tangents at the start and at a station. */
   turnTo({ node }: Station<C>): number {
     return Math.acos(Math.min(1, dot(this.#heading, node.tangent)));
+  }
+
+  /** The tangent between two stations, if that of `inner` is not near it: so at a branch point. */
+  #strayedFrom(a: Station<C>, b: Station<C>, inner: Station<C>): Float64Array | undefined {
+    const { context } = this.first.node;
+    const turn = difference(b.node.tangent, a.node.tangent);
+    const expected = a.node.tangent.slice();
+    axpy((inner.s - a.s) / (b.s - a.s), turn, expected);
+    const gap = lengthOf(this.#curve, difference(inner.node.tangent, expected), context);
+    if (!(gap > STRAY + lengthOf(this.#curve, turn, context))) return undefined;
+    return scaledBy(1 / lengthOf(this.#curve, expected, context), expected);
   }
 
   *correct(guess: Float64Array, fixParameter = false): Steps<Station<C> | Failure> {
@@ -113,30 +141,36 @@ export class Segment<C> {
     [a, b]: [Station<C>, Station<C>],
     [fa, fb]: [number, number],
   ): Steps<{ station: Station<C>; sharp: boolean }> {
-    const [span, scale] = [Math.abs(b.s - a.s), Math.min(Math.abs(fa), Math.abs(fb))];
-    let best = Math.abs(fa) < Math.abs(fb) ? { at: a, size: scale } : { at: b, size: scale };
+    const [nearer, further] = [Math.abs(fa), Math.abs(fb)].sort((p, q) => p - q);
+    // An end that is all but a zero needs no improving.
+    const isAtEnd = Number.isFinite(further) && nearer <= this.tolerance * further;
+    const [span, scale] = [Math.abs(b.s - a.s), isAtEnd ? further : nearer];
+    let best = { at: Math.abs(fa) < Math.abs(fb) ? a : b, size: nearer };
     let width = span;
-    for (let step = 1, failures = 0, earlier = span; step < 100 && failures < 3; step++) {
-      if (width <= this.#tolerance * span || best.size <= this.#tolerance * scale) break;
+    for (let step = 1, failures = 0, earlier = span; step < 100; step++) {
+      if (failures === SIDESTEPS.length) break;
+      if (width <= this.tolerance * span || best.size <= this.tolerance * scale) break;
       const isSlow = step % 4 === 0 && width > earlier / 2 && best.size > 1e-3 * scale;
       if (step % 4 === 0) earlier = width;
       const secant = isSlow || !Number.isFinite(fa - fb) ? 0.5 : fa / (fa - fb);
       // The corrector may be singular exactly at the root, so after a failure it aims beside it.
-      const t = secant + (0.5 - secant) * [0, 1e-3, 0.3][failures];
+      const t = secant + (0.5 - secant) * SIDESTEPS[failures];
       const station = yield* this.correct(this.interpolate(a, b, t));
-      const f = 'failure' in station ? NaN : yield* settled(measure(station));
+      const isLost = 'failure' in station || this.#strayedFrom(a, b, station);
+      const f = isLost ? NaN : yield* settled(measure(station));
       if ('failure' in station || Number.isNaN(f)) {
         failures++;
         continue;
       }
+      failures = 0;
       if (Math.sign(f) === Math.sign(fb)) fa *= f / fb < 1 ? 1 - f / fb : 0.5;
       else [a, fa] = [b, fb];
       [b, fb, width] = [station, f, Math.abs(station.s - a.s)];
-      if (Math.abs(f) <= best.size || width <= this.#tolerance * span) {
+      if (Math.abs(f) <= best.size || width <= this.tolerance * span) {
         best = { at: station, size: Math.abs(f) };
       }
     }
-    const enough = Math.sqrt(this.#tolerance);
+    const enough = Math.sqrt(this.tolerance);
     return { station: best.at, sharp: width <= enough * span || best.size <= enough * scale };
   }
 
@@ -152,7 +186,10 @@ export class Segment<C> {
     const guess = this.interpolate(a, b, findRoot(cubic, 0, 1));
     guess[guess.length - 1] = value;
     const direct = yield* this.correct(guess, true);
-    if (!('failure' in direct) && direct.s > a.s && direct.s <= b.s) return direct;
+    if (!('failure' in direct) && direct.s > a.s && direct.s <= b.s) {
+      const tangent = this.#strayedFrom(a, b, direct) ?? direct.node.tangent;
+      return { s: direct.s, node: { ...direct.node, tangent } };
+    }
     const { station, sharp } = yield* this.locate(offset, [a, b], [offset(a), offset(b)]);
     if (!sharp) return { failure: `the corrector failed at the parameter value ${value}` };
     const x = station.node.x.slice();

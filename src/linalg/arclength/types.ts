@@ -5,7 +5,7 @@ import type { Eventually } from './steps.js';
 export interface BranchPoint {
   parameters: Record<string, number>;
   state: Float64Array;
-  /** The norm of the residual of the defining equations. */
+  /** The size of the residual of the defining equations. */
   residual: number;
   /** The number of unstable eigenvalues or multipliers, where stability is computed. */
   unstable?: number;
@@ -20,7 +20,7 @@ export type SpecialPoint<Point = BranchPoint, Type extends string = string> = Po
 
 /** Why one side of a branch stops. */
 export interface BranchEnd {
-  /** `range`, `closed`, `start`, `stalled`, `max-points`, `unbounded`, or the problem's own. */
+  /** `range`, `closed`, `start`, `asymptote`, `stalled`, `max-points`, `unbounded`, or the problem's own. */
   reason: string;
   message: string;
 }
@@ -86,10 +86,19 @@ export interface BranchOptions extends CommonOptions {
 export interface BranchSettings extends BranchOptions {
   /** Plain data that names the problem. A checkpoint of any other problem is refused. */
   identity?: unknown;
+  /** True if `identity` covers the start, whose last digits may then differ from run to run. */
+  identifiesStart?: boolean;
   /** Events are located to this fraction of a step. The default is 1e-10. */
   eventTolerance?: number;
   /** The turn of the tangent that a step aims at, in radians. The default is 0.15. */
   turn?: number;
+  /**
+   * For a curve whose tests are cheap and free of noise: the share of the longest step down to which
+   * steps are shortened to tell events apart, and to refuse a jump across a hairpin.
+   */
+  resolution?: number;
+  /** By default a step changes the state by a tenth of its length, but at most by this. */
+  maxMotion?: number;
 }
 
 /** A point of the curve. The last entry of `x` is the parameter that `range` bounds. */
@@ -151,6 +160,10 @@ export interface Curve<Point, Special, Context = undefined> {
   analyse(node: CurveNode<Context>): Eventually<Analysis<Point>>;
   /** The special point at a located event, or nothing if it is of no interest. */
   classify(event: CurveEvent<Point, Context>): Eventually<Special | undefined>;
+  /** Further special points at the same place as the one that `classify` has named. */
+  coinciding?(event: CurveEvent<Point, Context>, named: Special): Special[];
+  /** Whether crossings in opposite directions may cancel within a step. */
+  hidesCrossings?(before: Analysis<Point>, after: Analysis<Point>): boolean;
   /**
    * Called before each step. It may move the node to a new mesh, of any size, and the driver then
    * corrects it there. The node is not analysed again, so the signs of `tests` must not depend on

@@ -2,8 +2,18 @@
 import { maxAbs } from '../../core/arrays.js';
 import type { Warning } from '../../core/types.js';
 import { type Origin, cutAtTarget, findClosure, stepAlong } from './advance.js';
-import { findSpecial, stepsToEvent } from './events.js';
-import { Segment, correctFrom, difference, lastOf, lengthOf, scaledBy } from './segment.js';
+import { type Survey, findSpecial, stepsToEvent } from './events.js';
+import {
+  Segment,
+  type Station,
+  correctFrom,
+  FLAT,
+  difference,
+  lastOf,
+  lengthOf,
+  parameterUnit,
+  scaledBy,
+} from './segment.js';
 import { type Steps, settled } from './steps.js';
 import type { Analysis, BranchEnd, BranchSettings, Curve, CurveNode, Failure } from './types.js';
 
@@ -17,6 +27,8 @@ export interface Front<Point, Context> {
   length: number;
   bend?: Float64Array;
   origin: Origin;
+  /** Set until the first step of the whole branch: whether the other side is followed too. */
+  opening?: 'one-sided' | 'two-sided';
 }
 
 export interface Advance<Point, Special, Context> {
@@ -29,6 +41,9 @@ export interface Advance<Point, Special, Context> {
   rejected: number;
   iterations: number;
 }
+
+/** Crossings that hide each other are told apart down to this share of the longest step. */
+const FINEST = 1e-4;
 
 const ending = (reason: string, message: string): BranchEnd => ({ reason, message });
 
@@ -52,7 +67,7 @@ export class Walker<Point, Special, C> {
 
   /** By default a step crosses at most a 25th of the range, and changes the state by a tenth. */
   #longest({ x, tangent, context }: CurveNode<C>): number {
-    const { range, maxStep } = this.#settings;
+    const { range, maxStep, maxMotion = Infinity } = this.#settings;
     if (maxStep !== undefined) return maxStep;
     const width = Number.isFinite(range[1] - range[0])
       ? range[1] - range[0]
@@ -60,7 +75,10 @@ export class Walker<Point, Special, C> {
     const [state, motion] = [x, tangent].map((v) =>
       lengthOf(this.#curve, v.slice().fill(0, -1), context),
     );
-    return Math.min(width / 25 / Math.abs(lastOf(tangent)), (0.1 * Math.max(1, state)) / motion);
+    return Math.min(
+      width / 25 / Math.abs(lastOf(tangent)),
+      Math.min(maxMotion, 0.1 * Math.max(1, state)) / motion,
+    );
   }
 
   begin(node: CurveNode<C>, analysis?: Analysis<Point>): Front<Point, C> {
@@ -84,7 +102,8 @@ export class Walker<Point, Special, C> {
     return 'failure' in node ? front : { ...front, node, bend: undefined };
   }
 
-  #rangeEnd({ x, tangent }: CurveNode<C>): BranchEnd | undefined {
+  /** Ends a side at a node that is about to leave the range. */
+  rangeEnd({ x, tangent }: CurveNode<C>): BranchEnd | undefined {
     const [low, high] = this.#settings.range;
     const [p, slope] = [lastOf(x), lastOf(tangent)];
     if (!((p <= low && slope < 0) || (p >= high && slope > 0))) return undefined;
@@ -94,7 +113,7 @@ export class Walker<Point, Special, C> {
   /** Takes the next step, halving it until it succeeds. */
   *advance(previous: Front<Point, C>): Steps<Advance<Point, Special, C>> {
     const nothing = { special: [], warnings: [], rejected: 0, iterations: 0 };
-    const end = this.#rangeEnd(previous.node);
+    const end = this.rangeEnd(previous.node);
     if (end) return { ...nothing, end };
     const front = yield* this.#adapted(previous);
     const longest = this.#longest(front.node);
@@ -119,56 +138,101 @@ export class Walker<Point, Special, C> {
     const segment = new Segment(curve, front.node, tolerance);
     // The direction at a singular start is only a guess.
     const maxTurn = front.analysis ? 2.5 * this.#turn : 1.5;
-    const full = yield* stepAlong(curve, segment, { ...front, maxTurn, targets });
+    const { length, bend, origin } = front;
+    const full = yield* stepAlong(curve, segment, { length, bend, maxTurn, targets });
     if ('failure' in full) return full;
-    const closure = yield* findClosure(segment, full, front.origin, this.#signature, tolerance);
-    const cut = yield* cutAtTarget(segment, closure ?? full, targets, front.slope);
+    const closure = yield* findClosure(segment, full, origin, this.#signature);
+    const cut = yield* cutAtTarget(curve, segment, closure ?? full, targets, front.slope);
     if ('failure' in cut) return cut;
-    const { end: station } = cut;
-    const isClosed = closure !== undefined && station.s >= closure.s * (1 - 1e-4);
-    const fold = isClosed && front.origin.isFold ? undefined : cut.fold;
-    const { node, s } = station;
+    const { node, s } = cut.end;
+    const isClosed = closure !== undefined && s >= closure.s * (1 - 1e-4);
     const [low, high] = this.#settings.range;
     if (lastOf(node.x) < low || lastOf(node.x) > high) {
       const end = ending('range', `The branch leaves the range at ${lastOf(front.node.x)}.`);
       return { special: [], warnings: [], iterations: 0, end };
     }
     const analysis = yield* settled(curve.analyse(node));
-    const before = { station: segment.first, analysis: front.analysis ?? analysis };
-    const found = yield* findSpecial(
-      curve,
-      segment,
-      [before, { station, analysis }],
-      fold,
-      tolerance,
-    );
+    const after = { station: cut.end, analysis };
+    const survey = this.#survey(front, segment.first, after, cut.fold, isClosed && origin.isFold);
+    const isHiding = curve.hidesCrossings?.(survey.before.analysis, analysis);
+    if (isHiding && length > FINEST * this.#longest(front.node))
+      return { failure: 'two crossings hide each other' };
+    const found = yield* findSpecial(curve, segment, survey);
+    if ('failure' in found) return found;
+    const { special, warnings } = found;
     const { iterations } = full.node;
     if (isClosed) {
-      return { ...found, iterations, end: ending('closed', 'The branch returns to its start.') };
+      const end = ending('closed', 'The branch returns to its start.');
+      return { special, warnings, iterations, end };
     }
     const effort = iterations > 6 ? 0.7 : iterations > 4 || isRetry ? 1 : 2;
-    const wanted = Math.min(effort * front.length, (this.#turn * full.s) / segment.turnTo(full));
+    const wanted = Math.min(effort * length, (this.#turn * full.s) / segment.turnTo(full));
+    const end =
+      curve.stop?.(analysis.point, node, special) ??
+      this.#unbounded(node, origin.place) ??
+      this.#asymptote(front.node, node);
+    const next = this.#next(front, survey, wanted);
+    return { special, warnings, iterations, front: next, point: analysis.point, end };
+  }
+
+  #survey(
+    front: Front<Point, C>,
+    first: Station<C>,
+    after: Survey<Point, C>['after'],
+    fold: Station<C> | undefined,
+    returnsToFold: boolean,
+  ): Survey<Point, C> {
+    const { analysis, opening, slope, node, length } = front;
+    const { resolution } = this.#settings;
+    // No step arrives at the start, so the first one reports a fold there, unless all is flat.
+    const leavesFold =
+      opening &&
+      slope === 0 &&
+      Math.abs(lastOf(after.station.node.tangent)) > FLAT * parameterUnit(this.#curve, node);
+    return {
+      before: { station: first, analysis: analysis ?? after.analysis },
+      after,
+      fold: leavesFold ? first : returnsToFold ? undefined : fold,
+      returnsToFold,
+      isFirst: opening !== undefined,
+      isOutermost: [opening === 'one-sided', this.rangeEnd(after.station.node) !== undefined],
+      refusesJumps: resolution !== undefined && length > resolution * this.#longest(node),
+    };
+  }
+
+  /** The front at the end of an accepted step. `wanted` is the length that the corrector allows. */
+  #next(
+    front: Front<Point, C>,
+    { before, after }: Survey<Point, C>,
+    wanted: number,
+  ): Front<Point, C> {
+    const {
+      station: { node, s },
+      analysis,
+    } = after;
     // Slowing down before a sign changes keeps two nearby events out of one step.
     const cautious = 1.5 * s * stepsToEvent(before.analysis, analysis);
-    const length = Math.min(wanted, Math.max(cautious, this.#longest(node) / 16));
-    const { place, chord = difference(this.#signature(node), place) } = front.origin;
+    const slowest = () => (this.#settings.resolution ?? 1 / 16) * this.#longest(node);
+    const length = cautious >= wanted ? wanted : Math.min(wanted, Math.max(cautious, slowest()));
+    const { place, isFold, chord = difference(this.#signature(node), place) } = front.origin;
     const isBendKnown = front.analysis && s > 0.1 * length;
-    const turned = difference(node.tangent, front.node.tangent);
-    const bend = isBendKnown ? scaledBy(1 / s, turned) : undefined;
-    return {
-      ...found,
-      iterations,
-      front: {
-        node,
-        analysis,
-        slope: lastOf(node.tangent),
-        length,
-        bend,
-        origin: { ...front.origin, chord },
-      },
-      point: analysis.point,
-      end: curve.stop?.(analysis.point, node, found.special) ?? this.#unbounded(node, place),
-    };
+    const bend = isBendKnown
+      ? scaledBy(1 / s, difference(node.tangent, front.node.tangent))
+      : undefined;
+    const slope = lastOf(node.tangent);
+    return { node, analysis, slope, length, bend, origin: { place, isFold, chord } };
+  }
+
+  /** Ends a side that runs beside an end of the range, ever closer, while its state goes on. */
+  #asymptote(before: CurveNode<C>, node: CurveNode<C>): BranchEnd | undefined {
+    const [low, high] = this.#settings.range;
+    const edge = lastOf(node.tangent) < 0 ? low : high;
+    const [gap, earlier] = [node, before].map(({ x }) => Math.abs(lastOf(x) - edge));
+    if (!(gap > 0 && gap < earlier && gap < FLAT * (high - low) && Number.isFinite(high - low)))
+      return undefined;
+    if (Math.abs(lastOf(node.tangent)) > 100 * FLAT * parameterUnit(this.#curve, node))
+      return undefined;
+    return ending('asymptote', `The parameter tends to ${edge}, while the state keeps changing.`);
   }
 
   #unbounded(node: CurveNode<C>, place: Float64Array): BranchEnd | undefined {
