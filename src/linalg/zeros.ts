@@ -42,6 +42,19 @@ export interface Zero {
   circle: Circle;
 }
 
+/** What the values on a circle say of the zeros inside. */
+export interface Cluster {
+  /** Their mean, and its error. */
+  value: Complex;
+  error: number;
+  /** Σ ((zero − center)/radius)ᵏ for k from 1 to their count, or as far as the samples tell. */
+  powerSums: Complex[];
+  /** The size of the highest Fourier modes of the logarithm, which bounds the noise in the rest. */
+  tail: number;
+  /** The least on the circle. */
+  residual: number;
+}
+
 /** A rectangle [u0, u1] × [v0, v1] of the region's own coordinates, which for a disc are polar. */
 type Cell = readonly [number, number, number, number];
 
@@ -52,6 +65,7 @@ interface Winding {
 }
 
 const CIRCLE_POINTS = 24;
+/** Where a cell is cut: off its middle, where symmetry often puts a zero. */
 const CUTS = [0.4871, 0.5613, 0.4127, 0.6529];
 
 /** All radial cuts of a disc meet here, since its center is often a zero. */
@@ -111,13 +125,13 @@ export class ZeroFinder<S extends LogValue> {
   }
 
   /** The mean of the zeros in a circle, if there are `count` and the function is smooth on it. */
-  meanWithin({ center, radius }: Circle, count: number) {
+  meanWithin({ center, radius }: Circle, count: number): Cluster | undefined {
     const angles = range(CIRCLE_POINTS).map((j) => (2 * Math.PI * j) / CIRCLE_POINTS);
     let last: S | undefined;
     const samples = angles.map(
       (angle) => (last = this.#f.at(complex.add(center, complex.polar(radius, angle)), last)),
     );
-    // Without the factor z^count, the logarithm is periodic, and its mode −1 is the sum of the zeros.
+    // Without the factor z^count, the logarithm is periodic, and its mode −k holds the k-th power sum.
     const logs = [samples[0].log];
     const turn = complex.of(0, count * angles[1]);
     for (let j = 1; j <= CIRCLE_POINTS; j++) {
@@ -130,12 +144,12 @@ export class ZeroFinder<S extends LogValue> {
     const tail = largest(modes.subarray(CIRCLE_POINTS - 2, CIRCLE_POINTS + 4).map(Math.abs));
     const offset = complex.div(complex.of(modes[2], modes[3]), -count);
     if (!(tail < 0.03 && complex.abs(offset) < 0.9)) return undefined;
-    const residual = -largest(
-      samples.map((sample) => -sample.residual),
-      -Infinity,
+    const residual = Math.min(...samples.map((sample) => sample.residual));
+    const powerSums = range(Math.min(count, CIRCLE_POINTS / 2 - 2)).map((j) =>
+      complex.mul(-(j + 1), complex.of(modes[2 * j + 2], modes[2 * j + 3])),
     );
     const value = complex.add(center, complex.mul(radius, offset));
-    return { value, error: radius * tail, tail, residual };
+    return { value, error: radius * tail, powerSums, tail, residual };
   }
 
   #whole(): Cell {

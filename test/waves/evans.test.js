@@ -156,6 +156,38 @@ test('bad scaling, many zeros, close zeros and samples', () => {
   );
 });
 
+test('narrow wells far from the origin and from each other', () => {
+  const apart = onLine("lambda*u = u'' + (2*sech(x)^2 + 6*sech(x - 2000)^2)*u");
+  assertAllClose(evans(apart, { region: { center: 4, radius: 1 } }).values, [4], 1e-9);
+  const [near, far] = [0, 30000].map((x0) =>
+    evansFunction(onLine("lambda*u = u'' + exp(-(x - x0)^2)*u", { x0 })),
+  );
+  assertClose(far(1), near(1), 1e-9);
+  assertAllClose(far.window, [29995, 30005], 1e-4);
+});
+
+test('a close cluster is not taken for a multiple zero', () => {
+  const unknowns = ['u', 'v', 'w'];
+  const equations = unknowns.map((u, j) => `${u}'' + 2*sech(x)^2*${u} = (lambda - ${j}*3e-4)*${u}`);
+  const result = evans(
+    { domain: 'line', unknowns, equations },
+    { region: { center: 1.1, radius: 0.6 } },
+  );
+  assertAllClose(result.values, [1, 1.0003, 1.0006], 1e-7);
+  assert.deepEqual(result.multiplicities, [1, 1, 1]);
+});
+
+test('the essential spectrum grows weakly beside a strong drift, or in a narrow bubble', () => {
+  const drifting = essentialSpectrum(onLine("lambda*u = 1e6*u' - u'''' - 2*u'' - 0.999*u"));
+  assertClose(drifting.maxGrowth, 1e-3, 1e-9);
+  assertVerified(drifting, 1e-13);
+  const equations = [
+    "lambda*u = 1.7*u' - 40.2i*u + v/1000",
+    "lambda*v = -0.3*v' + 40.2i*v + u/1000",
+  ];
+  assertClose(essentialSpectrum({ ...wells, equations }).maxGrowth, 1e-3, 1e-10);
+});
+
 test('the eigenvalue may enter analytically', () => {
   const problem = onLine("u'' + 2*exp(lambda - 1)*sech(x)^2*u = lambda*u");
   assertAllClose(evans(problem, { region: { center: 1, radius: 0.3 } }).values, [1], 1e-9);

@@ -60,6 +60,8 @@ test('Lamé band edges', () => {
 test('a band edge inside the zone', () => {
   const { bands } = hill(periodic("u'''' + 0.18*u'' = lambda*u"), { exponents: 8 });
   assertClose(bands[0][0], -0.0081, 1e-11);
+  const close = hill(periodic("u'''' + 0.0018*u'' = lambda*u"), { exponents: 1 });
+  assertClose(close.bands[0][0], -8.1e-7, 1e-10);
 });
 
 test('Bloch functions solve the equation on the whole line', () => {
@@ -198,7 +200,7 @@ test('a step potential has the Kronig–Penney spectrum', () => {
   assert.deepEqual(warningCodes(result), ['NOT_SMOOTH']);
   const [k, q] = [Math.sqrt(result.values[0].re), Math.sqrt(4 - result.values[0].re)];
   const mixed = ((q * q - k * k) / (2 * k * q)) * Math.sin(1.4 * k) * Math.sinh(0.6 * q);
-  assertClose(Math.cos(1.4 * k) * Math.cosh(0.6 * q) + mixed, Math.cos(1), 1e-4);
+  assertClose(Math.cos(1.4 * k) * Math.cosh(0.6 * q) + mixed, Math.cos(1), 1e-6);
 });
 
 test('the spectrum does not depend on units, a shift or a gauge', () => {
@@ -243,8 +245,75 @@ test('isolated eigenvalues on the line, in both bases', () => {
   const front = hill(nagumo);
   assertAllClose(front.values, [0], 1e-8);
   assertVerified(front, 1e-5);
-  const oscillator = hill(onLine("-u'' + x^2*u = lambda*u"), { basis: 'hermite' });
-  assertAllClose(oscillator.values.slice(0, 4), [1, 3, 5, 7]);
+});
+
+test('a confining potential of any width and place', () => {
+  const { values } = hill(onLine("-u'' + 1e-8*(x - 3000)^2*u = lambda*u"));
+  assertAllClose(values.slice(0, 4), [1e-4, 3e-4, 5e-4, 7e-4], 1e-10, 0);
+  const morse = hill(onLine("lambda*u = u'' - (9*exp(-2*x) - 18*exp(-x))*u"));
+  assertClose(morse.values.at(-1), 6.25, 1e-8);
+  assert.deepEqual(warningCodes(morse), ['INCOMPLETE_SEARCH']);
+  assertFails(() => hill(onLine("-u'' + cos(x)*u = lambda*u")), 'NO_LIMIT');
+});
+
+test('a wave far from the origin, given as a function', () => {
+  const w = (x) => Math.cosh(x - 1000) ** -2;
+  const result = hill(onLine("lambda*u = u'' + 6*w*u", { w }));
+  assertAllClose(result.values, [1, 4], 1e-9);
+  assertClose(result.functions[1](1000), Math.sqrt(0.75), 1e-7);
+});
+
+test('a state that the period hides in the essential spectrum is announced', () => {
+  const result = hill(onLine("lambda*u = u'' + 1.02*2.02*sech(x)^2*u"));
+  assertAllClose(result.values, [1.02 ** 2], 1e-9);
+  assert.deepEqual(warningCodes(result), ['INCOMPLETE_SEARCH']);
+});
+
+test('a self-adjoint problem has bands in any form', () => {
+  const problem = periodic("-p*(p*u')' = lambda*u", '2*pi', { p: '1/(2 + sin(x))' });
+  const { bands, warnings } = hill(problem, { exponents: 4 });
+  assertAllClose(bands.slice(0, 2).flat(), [0, 1 / 16, 1 / 16, 1 / 4], 1e-10);
+  assert.deepEqual(warnings, []);
+});
+
+test('a narrow band of unstable short waves beside slower long ones', () => {
+  const pair = (...equations) => ({ period: '2*pi', unknowns: ['u', 'v'], equations });
+  const turing = pair(
+    "lambda*u = u'' + 0.01*u",
+    "lambda*v = 0.02*v - (v'''' + 800*v'' + 160000*v)/1000",
+  );
+  assertClose(hill(turing, { exponents: [0] }).maxGrowth, 0.02, 1e-10);
+  const bubble = pair("lambda*u = 1.7*u' - 21i*u + v/1000", "lambda*v = -0.3*v' + 21i*v + u/1000");
+  assertClose(hill(bubble, { exponents: [0] }).maxGrowth, 0.001, 1e-10);
+});
+
+test('thin layers, spikes and jumps that the text does not show', () => {
+  // A narrow well of area a acts as a delta function, whose ground state has 2q·tanh(q/2) = a.
+  for (const [V, area] of [
+    ['if(abs(x - 0.1234) < 5e-5, 1000, 0)', 0.1],
+    ['1000*exp(-((x - 0.1234)*1e4)^2)', Math.sqrt(Math.PI) / 10],
+  ]) {
+    const { values } = hill(periodic("lambda*u = u'' + V*u", 1, { V }), { exponents: [0] });
+    const q = Math.sqrt(values.at(-1).re);
+    assertClose(2 * q * Math.tanh(q / 2), area, 1e-4);
+  }
+  const [byText, byFunction] = ['if(abs(x) < 0.3003, 4, 0)', (x) => 4 * (Math.abs(x) < 0.3003)].map(
+    (V) => hill(periodic("-u'' + V*u = lambda*u", 2, { V }), { exponents: [0], modes: 20 }),
+  );
+  assertClose(byFunction.values[0], byText.values[0], 1e-8);
+});
+
+test('a leading coefficient that jumps', () => {
+  const layers = periodic("-p*u'' = lambda*u", 1, { p: 'if(abs(x) < 0.25, 4, 1)' });
+  const k = Math.sqrt(hill(layers, { exponents: [1] }).values[0].re);
+  const trace = Math.cos(k / 4) * Math.cos(k / 2) - 1.25 * Math.sin(k / 4) * Math.sin(k / 2);
+  assertClose(trace, Math.cos(1), 1e-7);
+});
+
+test('a rapid coefficient has no false seam', () => {
+  const rapid = periodic("-u'' + 2e4*cos(200*x)*u = lambda*u", 'pi');
+  const result = hill(rapid, { exponents: [0], modes: 4, verify: false });
+  assert.deepEqual(warningCodes(result), ['UNVERIFIED']);
 });
 
 test('a weakly bound state is found, or named in a warning', () => {
@@ -279,7 +348,7 @@ test('profiles from samples', () => {
 test('what cannot be trusted is a warning or an error', () => {
   const codes = (problem, options) => warningCodes(hill(problem, { exponents: [0], ...options }));
   assert.deepEqual(codes({ ...mathieu, period: 3 }), ['SEAM_MISMATCH']);
-  assert.deepEqual(codes(periodic("lambda*u = -u'' + cos(x)*u'")), ['UNBOUNDED_GROWTH']);
+  assert.deepEqual(codes(periodic("lambda*u = -u'' + (1 + cos(x))*u'")), ['UNBOUNDED_GROWTH']);
   assert.deepEqual(codes(mathieu, { verify: false }), ['UNVERIFIED']);
   const deep = periodic("lambda*u = u'' + 4000*cos(x)*u");
   assert.deepEqual(codes(deep, { modes: 12 }), ['UNRESOLVED']);

@@ -116,6 +116,17 @@ test('spreading speeds of oscillatory fronts', () => {
   assertClose(spreadingSpeed(line("lambda*u = (1 + 2i)*u'' + u")).speed, 2 * Math.sqrt(5), 1e-9);
 });
 
+test('an edge on a characteristic, and dispersion with no finite speed', () => {
+  const wave = spreadingSpeed(line("lambda^2*u = 9*u'' + u"));
+  assertClose(wave.speed, 3, 1e-10);
+  assert.equal(wave.kind, 'characteristic');
+  assertClose(spreadingSpeed(line("lambda*u = 2*u' + u"), { direction: 'left' }).speed, -2, 1e-10);
+  assertFails(() => spreadingSpeed(line("lambda*u = i*u'' + u")), 'NOT_FOUND', /finite/);
+  const airy = line("lambda*u = -u''' + u");
+  assertClose(spreadingSpeed(airy).speed, 3 / Math.cbrt(4), 1e-9);
+  assertFails(() => spreadingSpeed(airy, { direction: 'left' }), 'NOT_FOUND');
+});
+
 test('problems with no answer, and bad input', () => {
   assertFails(() => pointwiseSpectrum(line("lambda*u = u'"), { near: 1 }), 'NOT_FOUND');
   assertFails(() => pointwiseSpectrum(ALLEN_CAHN, {}), 'INVALID_ARGUMENT', /near/);

@@ -7,8 +7,9 @@ import { type Region, centerOf, cornersOf, radiusOf } from '../../core/region.js
 import type { Complex } from '../../core/types.js';
 import { powersOfEigenvalue } from '../../equations/polynomial.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
+import type { Window } from '../far-field.js';
 import type { FirstOrderSystem } from '../first-order.js';
-import { between } from './splitting.js';
+import { between } from '../splitting.js';
 
 type Rule = { z: Complex; weight: Complex }[];
 
@@ -48,7 +49,7 @@ function integrate(system: FirstOrderSystem, x: number, region: Region, rule: Ru
 
 export function requireAnalytic(
   system: FirstOrderSystem,
-  [from, to]: readonly [number, number],
+  [from, to]: Window,
   region: Region,
 ): void {
   if (system.entries.flat().every((entry) => powersOfEigenvalue(entry))) return;

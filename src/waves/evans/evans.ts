@@ -1,7 +1,6 @@
 // The Evans function of an operator on the line, and its zeros.
 import * as complex from '../../core/complex.js';
-import { ConvergenceError, ResolventError, hasCode } from '../../core/errors.js';
-import { largest, sum } from '../../core/lists.js';
+import { ConvergenceError, ResolventError } from '../../core/errors.js';
 import {
   COMMON_OPTIONS,
   type Parsed,
@@ -11,22 +10,20 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import { type Region, centerOf, depthIn, radiusOf, readRegion } from '../../core/region.js';
+import { type Region, centerOf, radiusOf, readRegion } from '../../core/region.js';
 import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../../core/types.js';
-import type { DifferentialOperator, OperatorProblem } from '../../equations/operator.js';
-import {
-  backgroundGrowth,
-  backgroundsOf,
-  readLineOperator,
-  surveyWavenumbers,
-} from '../essential-spectrum.js';
+import type { OperatorProblem } from '../../equations/operator.js';
+import { type Sampled, type Zero, ZeroFinder } from '../../linalg/zeros.js';
+import { formatWindow, widthOf } from '../far-field.js';
 import { type FirstOrderSystem, firstOrderSystem } from '../first-order.js';
-import { degreeOf, dispersion, powerTerms } from '../symbol.js';
+import { readLineOperator } from '../line-operator.js';
+import { continues } from '../splitting.js';
 import { requireAnalytic } from './analyticity.js';
+import { defaultReference, requireClearInterior } from './background.js';
+import { type Located, confirmed } from './confirm.js';
+import { essentialSpectrumError } from './frames.js';
 import { type Frames, Sheet } from './sheet.js';
 import { type EvansValue, Shooter, windowFor } from './shooting.js';
-import { continues, essentialSpectrumError } from './splitting.js';
-import { type Sampled, type Zero, ZeroFinder } from '../../linalg/zeros.js';
 
 export interface EvansFunctionOptions extends CommonOptions {
   /** The part of the line that is integrated over. By default the decay of the coefficients decides. */
@@ -56,7 +53,7 @@ export interface EvansOptions extends EvansFunctionOptions {
 export interface EvansResult extends Evidence<{
   evaluations: number;
   order: number;
-  window: [number, number];
+  window: readonly [number, number];
 }> {
   /** By real, then imaginary part. A multiple zero is repeated. */
   values: Complex[];
@@ -78,53 +75,17 @@ const OPTIONS = {
 };
 const DEFAULT_TOLERANCE = 1e-12;
 
-/** The limits at the two ends, if the eigenvalue enters them as a polynomial. */
-function polynomialBackgrounds(operator: DifferentialOperator) {
-  try {
-    const terms = powerTerms(operator);
-    return degreeOf(terms) > 0 ? backgroundsOf(terms) : [];
-  } catch (error) {
-    if (hasCode(error, 'NOT_POLYNOMIAL', 'NO_LIMIT')) return [];
-    throw error;
-  }
-}
-
-/** A real point to the right of the essential spectrum, or to its left if it has no right side. */
-function defaultReference(operator: DifferentialOperator): Complex {
-  const backgrounds = polynomialBackgrounds(operator);
-  for (const sign of [1, -1]) {
-    const edges = backgrounds.map(({ terms, coefficients, end }) =>
-      backgroundGrowth({
-        end,
-        terms,
-        coefficients: coefficients.map((z, j) => complex.mul(sign ** terms[j].power, z)),
-      }),
-    );
-    const edge = largest(edges);
-    if (Number.isFinite(edge)) return complex.of(sign * (1 + 2 * edge));
-  }
-  return complex.of(0, 1);
-}
-
-/** The boundary alone would miss a closed curve of essential spectrum inside it. */
-function requireClearInterior(operator: DifferentialOperator, region: Region): void {
-  for (const background of polynomialBackgrounds(operator)) {
-    const { terms, coefficients } = background;
-    const values = dispersion(terms, coefficients, surveyWavenumbers(background)).flat();
-    const inside = values.find((z) => depthIn(region, z) > 1e-12 * complex.abs(z));
-    if (inside) throw essentialSpectrumError(inside, 'meets the region, as at');
-  }
-}
-
 function shooterFor(system: FirstOrderSystem, options: Parsed<typeof OPTIONS>): Shooter {
   const { window, tolerance = DEFAULT_TOLERANCE } = options;
   if (!window) return new Shooter(system, windowFor(system, Math.max(tolerance, 1e-14)), tolerance);
   const shooter = new Shooter(system, window, tolerance);
-  const [from, to] = [-system.left.reach(1e-6), system.right.reach(1e-6)];
-  if ((from < 0 && window[0] > from / 1.1) || (to > 0 && window[1] < to / 1.1))
+  const needed = system.window(1e-6);
+  // The samples that find that window are about a tenth of its half width apart.
+  const slack = 0.05 * widthOf(needed);
+  if (slack > 0 && (window[0] > needed[0] + slack || window[1] < needed[1] - slack))
     shooter.warnings.push({
       code: 'SHORT_DOMAIN',
-      message: `The coefficients come within 1e-6 of their limits only outside [${from.toPrecision(3)}, ${to.toPrecision(3)}], but window is [${window.join(', ')}].`,
+      message: `The coefficients come within 1e-6 of their limits only outside ${formatWindow(needed)}, but window is ${formatWindow(window)}.`,
     });
   return shooter;
 }
@@ -175,14 +136,7 @@ function sampled(sheet: Sheet, shooter: Shooter, onSample: () => void): Sampled<
   };
 }
 
-/** Adds to the error of a zero its distance from that of a finer function. */
-function confirmed(zero: Zero, finer: ZeroFinder<Sample>): Zero {
-  const again = finer.meanWithin(zero.circle, zero.multiplicity);
-  if (!again) return { ...zero, error: Infinity };
-  return { ...zero, error: zero.error + complex.distance(again.value, zero.value) };
-}
-
-function accuracyWarnings(zeros: Zero[], region: Region, tolerance: number): Warning[] {
+function accuracyWarnings(zeros: Located[], region: Region, tolerance: number): Warning[] {
   const limit = Math.max(1e-6, 1e3 * tolerance);
   const floor = Math.min(1, radiusOf(region));
   return zeros
@@ -227,9 +181,9 @@ export function evans(problem: OperatorProblem, options: EvansOptions): EvansRes
   const finer = found.length
     ? finderOn(new Shooter(system, [from - margin, to + margin], shooter.tolerance / 10))
     : finder;
-  const zeros = found.map((zero) => confirmed(zero, finer));
+  const zeros = found.flatMap((zero) => confirmed(zero, finder, finer));
   zeros.sort((a, b) => complex.compare(a.value, b.value));
-  const repeated = zeros.flatMap((zero) => Array<Zero>(zero.multiplicity).fill(zero));
+  const repeated = zeros.flatMap((zero) => Array<Located>(zero.multiplicity).fill(zero));
   const result = {
     values: repeated.map((zero) => zero.value),
     count,
@@ -239,8 +193,7 @@ export function evans(problem: OperatorProblem, options: EvansOptions): EvansRes
     warnings: [...shooter.warnings, ...accuracyWarnings(zeros, region, shooter.tolerance)],
     stats,
   };
-  if (count >= 0 && (!locate || sum(zeros.map((zero) => zero.multiplicity)) === count))
-    return result;
+  if (count >= 0 && (!locate || repeated.length === count)) return result;
   throw new ConvergenceError(
     `The winding number is ${count}, but ${repeated.length} zeros were located. The coefficients may have a pole in ${operator.eigenvalue} inside the region; otherwise try a smaller one.`,
     result,

@@ -9,10 +9,10 @@ import { Program } from '../../equations/compile.js';
 import { EIGENVALUE, type Expression, VARIABLE, constant } from '../../equations/expression.js';
 import { powersOfEigenvalue } from '../../equations/polynomial.js';
 import { denseProduct } from '../../linalg/products.js';
-import { withBreakpoints } from '../../spectral/breakpoints.js';
 import { fromLocal } from '../../spectral/chebyshev-function.js';
 import { chebyshevPoint } from '../../spectral/series.js';
-import { GENERIC_EIGENVALUE } from '../first-order.js';
+import type { Window } from '../far-field.js';
+import { GENERIC_EIGENVALUE, withFeatures } from '../landmarks.js';
 
 /** The number of coefficients on each piece. */
 const LENGTH = 16;
@@ -70,12 +70,12 @@ export class Mesh {
   readonly #powers: Expression[][] | undefined;
   readonly #sample: ReturnType<typeof samplerOf>;
 
-  constructor(entries: Expression[], ends: readonly [number, number], tolerance: number) {
+  constructor(entries: Expression[], ends: Window, tolerance: number) {
     const powers = entries.map(powersOfEigenvalue);
     this.#entries = entries;
     this.#powers = powers.every((list) => list !== undefined) ? powers : undefined;
     this.#sample = samplerOf(this.#powers?.flat() ?? entries);
-    const coarse = withBreakpoints(linspace(ends[0], ends[1], 17), entries);
+    const coarse = withFeatures(linspace(ends[0], ends[1], 17), entries);
     let points: number[] | undefined;
     for (this.accuracy = tolerance; !(points = this.#refine(coarse)); this.accuracy *= 30) {
       if (this.accuracy < 1e-5) continue;

@@ -2,31 +2,32 @@
 import * as complex from '../../core/complex.js';
 import { hasCode } from '../../core/errors.js';
 import type { Complex } from '../../core/types.js';
-import { type FarField, type FirstOrderSystem, haveOneLimit } from '../first-order.js';
+import type { FarField, Limits } from '../far-field.js';
+import { continues } from '../splitting.js';
 import {
   type AnalyticFrame,
-  continues,
+  type Frame,
   essentialSpectrumError,
-  follow,
   frameOf,
   logPairing,
+  pathTo,
   splitAt,
   transport,
-} from './splitting.js';
+} from './frames.js';
 
 /** At the left and the right end. For a pulse the two are one object. */
 export type Frames = readonly [AnalyticFrame, AnalyticFrame];
 
-const unscaled = (frame: ReturnType<typeof frameOf>): AnalyticFrame => ({
+const unscaled = (frame: Frame): AnalyticFrame => ({
   ...frame,
   logFactor: complex.of(0),
 });
 
 /** The frames of the solutions that truly decay, with no scaling. */
-function decayingFrames(system: FirstOrderSystem, pulse: boolean, lambda: Complex): Frames {
-  const right = unscaled(frameOf(splitAt(system.right, lambda)));
-  if (pulse) return [right, right];
-  const left = unscaled(frameOf(splitAt(system.left, lambda)));
+function decayingFrames(limits: Limits, lambda: Complex): Frames {
+  const right = unscaled(frameOf(splitAt(limits.right, lambda)));
+  if (limits.isPulse) return [right, right];
+  const left = unscaled(frameOf(splitAt(limits.left, lambda)));
   if (left.stable.length === right.stable.length) return [left, right];
   throw essentialSpectrumError(
     lambda,
@@ -36,15 +37,13 @@ function decayingFrames(system: FirstOrderSystem, pulse: boolean, lambda: Comple
 
 export class Sheet {
   readonly isContinued: boolean;
-  readonly #system: FirstOrderSystem;
-  readonly #pulse: boolean;
+  readonly #limits: Limits;
   #start: Frames | undefined;
   readonly #reference: () => Complex;
 
   /** `reference` is called only if needed: to scale the forms of a front, or to continue from. */
-  constructor(system: FirstOrderSystem, reference: () => Complex, isContinued: boolean) {
-    this.#system = system;
-    this.#pulse = haveOneLimit(system.left, system.right);
+  constructor(limits: Limits, reference: () => Complex, isContinued: boolean) {
+    this.#limits = limits;
     this.#reference = reference;
     this.isContinued = isContinued;
   }
@@ -56,34 +55,30 @@ export class Sheet {
 
   /** `from` may give frames nearby, if no branch point lies between them and the usual path. */
   at(lambda: Complex, from?: Frames): Frames {
-    const { left, right } = this.#system;
-    const direct = this.isContinued ? undefined : decayingFrames(this.#system, this.#pulse, lambda);
-    if (direct && this.#pulse) return direct;
+    const { left, right, isPulse } = this.#limits;
+    const direct = this.isContinued ? undefined : decayingFrames(this.#limits, lambda);
+    if (direct && isPulse) return direct;
     const start = from ?? (this.#start ??= this.#firstFrames());
-    if (this.#pulse) {
-      const frame = unscaled(frameOf(follow(right, start[1], lambda).pop() ?? start[1]));
+    if (isPulse) {
+      const frame = unscaled(frameOf(pathTo(right, start[1], lambda).pop() ?? start[1]));
       return [frame, frame];
     }
     const carry = (field: FarField, end: 0 | 1) => {
-      const crossed = essentialSpectrumError.bind(
-        null,
-        lambda,
-        `lies between the reference, ${complex.format(start[end].lambda)}, and`,
-      );
       try {
         const frame = transport(field, start[end], lambda);
         if (!direct || continues(direct[end], frame)) return frame;
       } catch (error) {
         if (!direct || !hasCode(error, 'BRANCH_POINT')) throw error;
       }
-      throw crossed();
+      const reference = complex.format(start[end].lambda);
+      throw essentialSpectrumError(lambda, `lies between the reference, ${reference}, and`);
     };
     return [carry(left, 0), carry(right, 1)];
   }
 
   /** At the reference the two forms of a front are scaled to pair to 1, unless they nearly annihilate. */
   #firstFrames(): Frames {
-    const [left, right] = decayingFrames(this.#system, this.#pulse, this.#reference());
+    const [left, right] = decayingFrames(this.#limits, this.#reference());
     const across = logPairing(left, right);
     const logFactor = complex.sub(logPairing(left, left), across);
     return [left, logFactor.re < 20 ? { ...right, logFactor } : right];

@@ -2,16 +2,17 @@
 import { complexDot, conjugateInPlace } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
-import { range } from '../../core/lists.js';
-
+import { binomial, range } from '../../core/lists.js';
 import type { Complex, Warning } from '../../core/types.js';
 import { VARIABLE, dependsOn } from '../../equations/expression.js';
 import { scaleRowsAndColumns } from '../../linalg/sums.js';
 import { native } from '../../native/addon.js';
 import type {} from '../../native/wave-kernels.js';
+import { balancing } from '../balancing.js';
+import { type Limits, type Window, formatWindow, widthOf } from '../far-field.js';
 import type { FirstOrderSystem } from '../first-order.js';
 import { Mesh } from './mesh.js';
-import { type AnalyticFrame, balancing, inverted, logPairing, scaleRows } from './splitting.js';
+import { type AnalyticFrame, inverted, logPairing, scaleRows } from './frames.js';
 
 export interface EvansValue {
   /** The logarithm of E, which cannot overflow. */
@@ -24,7 +25,7 @@ const LARGEST_POWER = 20_000;
 
 /** The dimension of the k-th exterior power of Cⁿ. */
 function exteriorDimension(n: number, k: number): number {
-  const count = Math.round(range(k).reduce((product, i) => (product * (n - i)) / (i + 1), 1));
+  const count = Math.round(binomial(n, k));
   if (count <= LARGEST_POWER && n <= 62) return count;
   throw new ResolventError(
     'TOO_LARGE',
@@ -33,34 +34,34 @@ function exteriorDimension(n: number, k: number): number {
 }
 
 /** The window outside which the coefficients are within `tolerance` of their limits. */
-export function windowFor({ left, right }: FirstOrderSystem, tolerance: number): [number, number] {
-  const [before, after] = [left, right].map((field) => field.reach(tolerance));
-  const core = Math.max(left.reach(1e-6), right.reach(1e-6));
-  if (core > 0 && Math.max(left.reach(1e-12), right.reach(1e-12)) > 50 * core)
+export function windowFor(limits: Limits, tolerance: number): Window {
+  const [window, core, whole] = [tolerance, 1e-6, 1e-12].map(limits.window);
+  if (widthOf(core) > 0 && widthOf(whole) > 50 * widthOf(core))
     throw new ResolventError(
       'SLOW_DECAY',
-      `The coefficients reach their limits only at |x| = ${Math.max(before, after).toPrecision(2)}, so they do not decay exponentially. Give window to cut them off.`,
+      `The coefficients reach their limits only outside ${formatWindow(window)}, so they do not decay exponentially. Give window to cut them off.`,
     );
-  return before + after > 0 ? [-before, after] : [-1, 1];
+  return widthOf(window) > 0 ? window : [-1, 1];
 }
 
 export class Shooter {
-  readonly window: [number, number];
+  readonly window: Window;
   readonly warnings: Warning[] = [];
   readonly tolerance: number;
   readonly #system: FirstOrderSystem;
   readonly #varying: { row: number; column: number }[];
   readonly #mesh: Mesh;
 
-  constructor(system: FirstOrderSystem, window: [number, number], tolerance: number) {
+  constructor(system: FirstOrderSystem, window: Window, tolerance: number) {
     const { size, entries } = system;
     this.#system = system;
     this.window = window;
     this.tolerance = tolerance;
-    this.#varying = range(size)
+    const varying = range(size)
       .flatMap((row) => range(size).map((column) => ({ row, column })))
-      .filter(({ row, column }) => row + column === 0 || dependsOn(entries[row][column], VARIABLE));
-    if (this.#varying.length > 1 && !dependsOn(entries[0][0], VARIABLE)) this.#varying.shift();
+      .filter(({ row, column }) => dependsOn(entries[row][column], VARIABLE));
+    // The mesh needs an entry even if all are constant.
+    this.#varying = varying.length > 0 ? varying : [{ row: 0, column: 0 }];
     const expressions = this.#varying.map(({ row, column }) => entries[row][column]);
     this.#mesh = new Mesh(expressions, window, Math.max(tolerance, 1e-14));
     if (this.#mesh.accuracy <= Math.max(tolerance, 1e-9)) return;
@@ -73,8 +74,7 @@ export class Shooter {
   /** `left` and `right` are the frames of the two limits at one λ. */
   evaluate(left: AnalyticFrame, right: AnalyticFrame): EvansValue {
     const inner = this.#system.at(this.#mesh.middle, right.lambda);
-    const isUsable = inner.data.every(Number.isFinite);
-    const scale = balancing(left.matrix, right.matrix, ...(isUsable ? [inner] : []));
+    const scale = balancing([left.matrix, right.matrix, inner]);
     const decaying = this.#shoot(right, scale, false);
     const adjoint = this.#shoot(left, inverted(scale), true);
     const cosine = complexDot(conjugateInPlace(adjoint.form), decaying.form);

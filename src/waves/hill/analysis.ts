@@ -1,7 +1,7 @@
 // Everything that Hill's method finds for one set of parameters.
 import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
-import { largest, range } from '../../core/lists.js';
+import { range } from '../../core/lists.js';
 import { requireMemory } from '../../core/memory.js';
 import type { Warning } from '../../core/types.js';
 import {
@@ -11,17 +11,24 @@ import {
 } from '../../equations/operator.js';
 import type { Solution } from '../../spectral/chebyshev-function.js';
 import { leadingTerms } from '../../spectral/orders.js';
-import { requireLocal } from '../first-order.js';
-import { type PowerTerm, degreeOf, powerTerms } from '../symbol.js';
+import { requireLocal } from '../line-operator.js';
+import { type PowerTerm, degreeOf, powerTerms } from '../power-terms.js';
 import { bandsOf } from './bands.js';
 import { decayRateOf } from './decay.js';
 import { eigenfunctions, fourierBasis } from './functions.js';
 import { requireIndependent } from './independence.js';
-import { type LineSettings, lineSpectrum } from './line.js';
+import type { LineSettings } from './ladder.js';
+import { lineSpectrum } from './line.js';
 import { searchBetween } from './peaks.js';
 import { PeriodicOperator } from './periodic.js';
 import { type Resolved, resolve } from './resolution.js';
-import { type Spectrum, unresolvedGrowth, withGrowthOf } from './spectrum.js';
+import {
+  type Spectrum,
+  greatestGrowthOf,
+  hasRealValues,
+  unresolvedGrowth,
+  withGrowthOf,
+} from './spectrum.js';
 
 export interface AnalysisSettings extends LineSettings {
   exponents: number | number[];
@@ -49,8 +56,9 @@ function exponentGrid(count: number, wavenumber: number): number[] {
 
 function resolutionWarnings(resolved: Resolved, spectra: Spectrum[], growth: number): Warning[] {
   const { modes } = resolved.request;
-  if (resolved.isUnbounded && spectra.every((spectrum) => spectrum.isHermitian)) return [];
   if (resolved.isUnbounded) {
+    // Then it is a spectral problem such as −u″ = λu, and not an evolution.
+    if (spectra.every(hasRealValues)) return [];
     const message =
       'The real parts rise without bound with the wavenumber, so maxGrowth is infinite. As an evolution the problem is ill-posed; check the sign of the highest derivative.';
     return [{ code: 'UNBOUNDED_GROWTH', message }];
@@ -79,28 +87,26 @@ function analyzePeriodic(
   const { spectra, request, isResolved, isUnbounded } = resolved;
   const searches = spacing > 0 && isResolved && !isUnbounded;
   const all = [...spectra, ...(searches ? searchBetween(operator, spectra, request, spacing) : [])];
-  const growthOf = (list: Spectrum[]) =>
-    largest(
-      list.map((spectrum) => spectrum.growth),
-      -Infinity,
-    );
-  const verified = growthOf(all);
+  const verified = greatestGrowthOf(all);
   const counted = all.map((spectrum) => {
     const missed = isUnbounded ? undefined : unresolvedGrowth(spectrum, verified);
     return missed ? withGrowthOf(spectrum, [missed]) : spectrum;
   });
-  const growth = growthOf(counted);
+  const growth = greatestGrowthOf(counted);
   const ties = counted.filter((spectrum) => spectrum.growth === growth);
-  const hasBands = isGrid && isResolved && spectra.every((spectrum) => spectrum.isHermitian);
   return {
     exponents: isResolved ? exponents : spectra.map((spectrum) => spectrum.exponent),
     spectra,
     functions: spectra.flatMap((s) =>
-      eigenfunctions(s, fourierBasis(operator.period, s.modes, s.exponent), names),
+      eigenfunctions(
+        s,
+        fourierBasis({ center: 0, period: operator.period }, s.modes, s.exponent),
+        names,
+      ),
     ),
     growth: isUnbounded ? Infinity : growth,
     fastest: isUnbounded ? undefined : (ties.find(({ exponent }) => exponent >= 0) ?? ties[0]),
-    bands: hasBands ? bandsOf(operator, spectra, request) : undefined,
+    bands: isGrid && isResolved ? bandsOf(operator, spectra, request) : undefined,
     isResolved,
     solves: operator.solves,
     warnings: [...operator.warnings, ...resolutionWarnings(resolved, all, verified)],

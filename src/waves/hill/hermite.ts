@@ -7,19 +7,27 @@ import { denseProduct } from '../../linalg/products.js';
 import { addScaled, scaleColumns } from '../../linalg/sums.js';
 import { native } from '../../native/addon.js';
 import { hermiteDerivatives, hermiteExtent, hermiteFunctions } from '../../spectral/hermite.js';
-import { type PowerTerm, REPORT_SIZE, degreeOf, unknownCount } from '../symbol.js';
+import { type PowerTerm, degreeOf, unknownCount } from '../power-terms.js';
+import { REPORT_SIZE } from '../reports.js';
 import { finiteSampler } from './coefficients.js';
 import type { Basis } from './functions.js';
 import { type Spectrum, readReports } from './spectrum.js';
 
-export const hermiteBasis = (count: number, scale: number): Basis => ({
+/** The functions are those of (x − center) / scale. */
+export interface Placement {
+  center: number;
+  scale: number;
+}
+
+export const hermiteBasis = (count: number, { center, scale }: Placement): Basis => ({
+  center,
   half: scale * hermiteExtent(count),
   wavenumber: hermiteExtent(count) / scale,
   at: (x) => Array.from(hermiteFunctions(count, x / scale), (value) => value / Math.sqrt(scale)),
 });
 
 /** The inner products of each term, by the trapezoid rule, which converges geometrically here. */
-function termMatrices(terms: PowerTerm[], count: number, scale: number): Matrix[] {
+function termMatrices(terms: PowerTerm[], count: number, { center, scale }: Placement): Matrix[] {
   const extent = hermiteExtent(count);
   const spacing = Math.PI / (2 * extent + 16);
   const side = Math.ceil(extent / spacing);
@@ -35,7 +43,7 @@ function termMatrices(terms: PowerTerm[], count: number, scale: number): Matrix[
   });
   return terms.map(({ coefficient, equation, order }) => {
     const f = finiteSampler(coefficient, equation);
-    const weights = points.map((x) => complex.mul(f(scale * x), spacing / scale ** order));
+    const weights = points.map((x) => complex.mul(f(center + scale * x), spacing / scale ** order));
     const block = new Matrix(count, count, 'complex');
     for (const [part, factor] of [
       [weights.map(complex.re), 1],
@@ -52,8 +60,8 @@ function termMatrices(terms: PowerTerm[], count: number, scale: number): Matrix[
   });
 }
 
-/** The spectrum on the first `modes` functions of x / scale. */
-export function hermiteSpectrum(terms: PowerTerm[], modes: number, scale: number): Spectrum {
+/** The spectrum on the first `modes` functions. */
+export function hermiteSpectrum(terms: PowerTerm[], modes: number, placement: Placement): Spectrum {
   const [unknowns, degree] = [unknownCount(terms), degreeOf(terms)];
   const count = modes + (modes >> 2) + 8;
   const order = unknowns * count;
@@ -62,7 +70,7 @@ export function hermiteSpectrum(terms: PowerTerm[], modes: number, scale: number
     `A basis of ${modes} Hermite functions`,
   );
   const matrices = new Matrix(order, (degree + 1) * order, 'complex');
-  termMatrices(terms, count, scale).forEach(({ data }, t) => {
+  termMatrices(terms, count, placement).forEach(({ data }, t) => {
     const { power, equation, unknown } = terms[t];
     for (let j = 0; j < count; j++) {
       const first = equation + order * (power * order + unknowns * j + unknown);

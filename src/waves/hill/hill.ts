@@ -39,7 +39,7 @@ export interface HillOptions extends CommonOptions {
   verify?: boolean;
   /** Whether to return eigenfunctions. True by default on the line and for up to four exponents. */
   functions?: boolean;
-  /** On the line: a growing period, or Hermite functions of x / scale. Chosen by default. */
+  /** On the line: a growing period, or Hermite functions centered on the wave. Chosen by default. */
   basis?: 'fourier' | 'hermite';
   /** The width of the first Hermite function. Chosen by default. */
   scale?: number;
@@ -67,7 +67,7 @@ export interface HillResult extends Evidence<{ modes: number; solves: number }> 
     error: number;
     parameters: Record<string, number>;
   };
-  /** The lower and upper edge of each band, for a self-adjoint problem and a count of exponents. */
+  /** The lower and upper edge of each band, for a real spectrum and a count of exponents. */
   bands?: [number, number][];
   /** The greatest growth at each value of the swept parameter. */
   sweep?: { parameter: string; values: number[]; maxGrowth: number[] };

@@ -6,8 +6,8 @@ import { Matrix } from '../../core/matrix.js';
 import type { Complex } from '../../core/types.js';
 import { singularValues } from '../../linalg/dense/orthogonal.js';
 import { evaluatorOf } from '../../spectral/coefficient.js';
-import { GENERIC_EIGENVALUE } from '../first-order.js';
-import { type PowerTerm, unknownCount } from '../symbol.js';
+import { GENERIC_EIGENVALUE } from '../landmarks.js';
+import { type PowerTerm, unknownCount } from '../power-terms.js';
 
 function withUnitRows(rows: Complex[][]): Complex[][] {
   return rows.map((row) => row.map((z) => complex.div(z, largest(row.map(complex.abs)) || 1)));

@@ -1,8 +1,8 @@
 // Finds the greatest growth between the Floquet exponents of a grid.
-import { largest, range } from '../../core/lists.js';
+import { range } from '../../core/lists.js';
 import { maximize } from '../../linalg/maximize.js';
 import type { PeriodicOperator, Request } from './periodic.js';
-import type { Spectrum } from './spectrum.js';
+import { type Spectrum, greatestGrowthOf } from './spectrum.js';
 
 /** How many bubbles, and how many peaks, are followed to their tops. */
 const MOST_FOLLOWED = 3;
@@ -39,10 +39,7 @@ class PeakSearch {
   }
 
   get #best(): number {
-    return largest(
-      this.#all.map((spectrum) => spectrum.growth),
-      -Infinity,
-    );
+    return greatestGrowthOf(this.#all);
   }
 
   #solve(exponents: number[], radius = 0): Spectrum[] {

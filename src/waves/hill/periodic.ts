@@ -5,18 +5,11 @@ import { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import type { Warning } from '../../core/types.js';
 import { native } from '../../native/addon.js';
-import { bandwidthAbove } from '../../spectral/fourier.js';
-import {
-  type PowerTerm,
-  REPORT_SIZE,
-  degreeOf,
-  dispersion,
-  growthAmong,
-  risesWithoutBound,
-  termTable,
-  unknownCount,
-} from '../symbol.js';
-import { type Coefficient, expandCoefficient } from './coefficients.js';
+import { crestsAmong, ratesAt, risesWithoutBound, wavenumberGrid } from '../dispersion.js';
+import { type PowerTerm, degreeOf, termTable, unknownCount } from '../power-terms.js';
+import { REPORT_SIZE, SUMMARY_SIZE, summaryAt } from '../reports.js';
+import { type ExpandedTerm, expandTerms } from './coefficients.js';
+import { bandwidthAbove } from './fourier-series.js';
 import { type Spectrum, mirrored, readReports } from './spectrum.js';
 
 export interface Request {
@@ -30,7 +23,8 @@ export interface Request {
   radius?: number;
 }
 
-const PER_OCTAVE = 4;
+/** The mean coefficients are searched for growth up to this mode. */
+const LAST_MODE = 2 ** 20;
 
 export class PeriodicOperator {
   readonly period: number;
@@ -42,26 +36,25 @@ export class PeriodicOperator {
   readonly warnings: Warning[];
   /** How many matrix eigenproblems have been solved. */
   solves = 0;
-  readonly #terms: PowerTerm[];
-  readonly #series: Coefficient[];
+  readonly #terms: ExpandedTerm[];
   readonly #table: Int32Array;
   readonly #modes: Matrix;
   readonly #bandwidth: number;
   readonly #strongBandwidth: number;
   readonly #noiseFactor: number;
 
-  constructor(terms: PowerTerm[], period: number) {
-    const series = terms.map((term) => expandCoefficient(term, period));
+  constructor(given: PowerTerm[], period: number, center = 0) {
+    const terms = expandTerms(given, { center, period });
+    const series = terms.map((term) => term.series);
     const bandwidths = series.map((s) => s.bandwidth);
     this.period = period;
     this.wavenumber = (2 * Math.PI) / period;
     this.unknowns = unknownCount(terms);
     this.degree = degreeOf(terms);
-    this.isReal = series.every((s) => s.isReal);
+    this.isReal = terms.every((term) => term.isReal);
     this.isSmooth = series.every((s) => s.isSmooth);
-    this.warnings = series.flatMap((s) => s.warning ?? []).slice(0, 1);
+    this.warnings = terms.flatMap((term) => term.warning ?? []).slice(0, 1);
     this.#terms = terms;
-    this.#series = series;
     this.#table = termTable(terms, bandwidths);
     this.#bandwidth = largest(bandwidths);
     this.#strongBandwidth = this.bandwidthAbove(0.1);
@@ -73,27 +66,25 @@ export class PeriodicOperator {
   }
 
   bandwidthAbove(level: number): number {
-    return largest(this.#series.map((series) => bandwidthAbove(series, level)));
+    return largest(this.#terms.map(({ series }) => bandwidthAbove(series, level)));
   }
 
   /** What the mean coefficients say of short waves: the mode that grows fastest, if there is one. */
   shortWaves(): { peak: number; isUnbounded: boolean } {
-    const modes = range(20 * PER_OCTAVE).map((j) => 2 ** (j / PER_OCTAVE));
-    const means = this.#series.map((series) => series.modes[series.bandwidth]);
-    const [forward, backward] = [1, -1].map((sign) =>
-      dispersion(
-        this.#terms,
-        means,
-        modes.map((mode) => sign * mode * this.wavenumber),
-      ).map(growthAmong),
+    const { wavenumber } = this;
+    const means = this.#terms.map(({ series, ...term }) => ({
+      ...term,
+      coefficient: series.modes[series.bandwidth],
+    }));
+    const last = LAST_MODE * wavenumber;
+    if (risesWithoutBound(means, last)) return { peak: 0, isUnbounded: true };
+    const [top] = crestsAmong(means, wavenumberGrid(wavenumber, last, 4));
+    const [long, ...short] = ratesAt(means, [0, -last, last]).map(
+      ({ rate }) => top.rate.re - rate.re,
     );
-    const growth = forward.map((rate, j) => Math.max(rate, backward[j]));
-    const [top, last] = [largest(growth, -Infinity), growth[growth.length - 1]];
-    const standsOut = (other: number) => top - other > 1e-2 * Math.abs(top);
-    return {
-      peak: standsOut(last) && standsOut(growth[0]) ? modes[growth.indexOf(top)] : 0,
-      isUnbounded: risesWithoutBound(growth, PER_OCTAVE),
-    };
+    const size = Math.abs(top.rate.re);
+    const standsOut = long > 1e-6 * size && short.every((drop) => drop > 1e-2 * size);
+    return { peak: standsOut ? Math.abs(top.wavenumber) / wavenumber : 0, isUnbounded: false };
   }
 
   /** The equivalent exponent that lies nearest to zero. */
@@ -132,7 +123,7 @@ export class PeriodicOperator {
       'Use fewer of either.',
     );
     const reports = new Float64Array(REPORT_SIZE * count * exponents.length);
-    const summaries = new Float64Array(3 * exponents.length);
+    const summaries = new Float64Array(SUMMARY_SIZE * exponents.length);
     const columns = new Float64Array(vectorSize * exponents.length);
     native().hillSpectra(
       this.#table,
@@ -159,8 +150,7 @@ export class PeriodicOperator {
       exponent,
       modes,
       ...readReports(part(reports, REPORT_SIZE * count, j), judging),
-      isHermitian: summaries[3 * j] === 1,
-      collision: { offset: summaries[3 * j + 1], growth: summaries[3 * j + 2] },
+      ...summaryAt(summaries, j),
       vectors: vectors
         ? new Matrix(rows, count, 'complex', part(columns, vectorSize, j))
         : undefined,

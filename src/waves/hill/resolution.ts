@@ -3,7 +3,7 @@ import * as complex from '../../core/complex.js';
 import { largest } from '../../core/lists.js';
 import type { Progress } from '../../core/types.js';
 import type { PeriodicOperator, Request } from './periodic.js';
-import { type Spectrum, unresolvedGrowth } from './spectrum.js';
+import { type Eigenvalue, LOST, type Spectrum, unresolvedGrowth } from './spectrum.js';
 
 export interface Settings {
   modes?: number;
@@ -27,6 +27,8 @@ export interface Resolved {
 }
 
 const LEAST_MODES = 16;
+/** With a jump the error falls only like the cube of the modes, so matrices start at this order. */
+const ROUGH_ORDER = 160;
 const DEFAULT_ORDER = 1000;
 /** Every value must survive whose eigenvector lies this low among the modes. */
 const SMOOTH = 0.25;
@@ -44,8 +46,8 @@ function risesWithModulus({ survivors, isHermitian, growth }: Spectrum): boolean
 function isAdequate(spectrum: Spectrum, isUnbounded: boolean): boolean {
   const { all, survivors, unit } = spectrum;
   // More modes would not help a value that is lost to rounding.
-  const isLost = (entry: Spectrum['all'][number]) =>
-    entry.rounding > 1e-2 * Math.max(unit, complex.abs(entry.value));
+  const isLost = (entry: Eigenvalue) =>
+    entry.rounding > LOST * Math.max(unit, complex.abs(entry.value));
   return (
     survivors.length > 0 &&
     all.every((entry) => entry.survives || entry.roughness > SMOOTH || isLost(entry)) &&
@@ -62,9 +64,13 @@ export function resolve(
 ): Resolved {
   const { peak, isUnbounded: mayBeUnbounded } = operator.shortWaves();
   const isFixed = settings.modes !== undefined;
-  const { maxModes = defaultMaxModes(operator.unknowns * operator.degree), verify } = settings;
+  const valuesPerMode = operator.unknowns * operator.degree;
+  const { maxModes = defaultMaxModes(valuesPerMode), verify } = settings;
   const { tolerance = !operator.isSmooth ? 1e-4 : isFixed ? 1e-6 : 1e-9 } = settings;
-  const wanted = Math.max(operator.bandwidthAbove(operator.isSmooth ? 1e-5 : 0.05), 1.5 * peak);
+  const forCoefficients = operator.isSmooth
+    ? operator.bandwidthAbove(1e-5)
+    : ROUGH_ORDER / (2 * valuesPerMode);
+  const wanted = Math.max(forCoefficients, 1.5 * peak);
   let modes = settings.modes ?? Math.min(maxModes, Math.max(LEAST_MODES, Math.ceil(wanted)));
   const attempt = (list: readonly number[], task: Omit<Request, 'modes'>) => {
     for (; ; modes = Math.min(maxModes, Math.ceil(1.4 * modes))) {

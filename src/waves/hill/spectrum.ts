@@ -1,9 +1,10 @@
 // The eigenvalues of one truncated problem, sorted into those that can be trusted and the rest.
 import { modulus } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
+import { largest } from '../../core/lists.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Complex } from '../../core/types.js';
-import { REPORT_SIZE } from '../symbol.js';
+import { REPORT_SIZE, SAFETY, growthBeyond, reportAt, roundingOf } from '../reports.js';
 
 export interface Eigenvalue {
   value: Complex;
@@ -47,8 +48,8 @@ export interface Judging {
   noiseFactor: number;
 }
 
-/** A first-order estimate understates the splitting of a Jordan block by about its size. */
-export const SAFETY = 10;
+/** A value is lost to rounding if that is more than this share of it. */
+export const LOST = 1e-2;
 
 function unitOf(reports: Float64Array, unknowns: number): number {
   const sizes = new Float64Array(reports.length / REPORT_SIZE)
@@ -60,23 +61,20 @@ function unitOf(reports: Float64Array, unknowns: number): number {
 }
 
 function judge(reports: Float64Array, column: number, unit: number, judging: Judging): Eigenvalue {
-  const at = REPORT_SIZE * column;
-  const value = { re: reports[at] + 0, im: reports[at + 1] + 0 };
-  const truncation = reports[at + 3];
-  const noise = reports[at + 4] * judging.noiseFactor;
+  const report = reportAt(reports, column);
+  const { value, residual, truncation, roughness } = report;
+  const { tolerance, tailLimit = 1, noiseFactor } = judging;
+  const noise = report.noise * noiseFactor;
   const scale = Math.max(modulus(value.re, value.im), unit);
-  // Within a cluster the estimate can be infinite, but the error is about the cluster's width.
-  const rounding = Math.min(noise, Math.max(2 * reports[at + 6], 1e-8 * scale));
+  const rounding = roundingOf(noise, report.gap, scale);
   const error = noise > 0 ? rounding + truncation * (rounding / noise) : truncation;
-  const { tolerance, tailLimit = 1 } = judging;
   const survives =
     tolerance === undefined ||
     (truncation <= Math.max(tolerance * scale, noise) &&
-      rounding <= 1e-2 * scale &&
-      reports[at + 7] <= Math.max(tailLimit, 1e3 * Number.EPSILON * judging.noiseFactor) &&
-      reports[at + 2] <= Math.max(1e-2, Math.sqrt(tolerance)));
-  const growth = Math.abs(value.re) > SAFETY * error ? value.re : 0;
-  const [residual, roughness] = [reports[at + 2], reports[at + 5]];
+      rounding <= LOST * scale &&
+      report.tail <= Math.max(tailLimit, 1e3 * Number.EPSILON * noiseFactor) &&
+      residual <= Math.max(1e-2, Math.sqrt(tolerance)));
+  const growth = growthBeyond(value, error);
   return { value, residual, error, rounding, growth, roughness, survives, column };
 }
 
@@ -112,6 +110,21 @@ export function mirrored(spectrum: Spectrum): Spectrum {
     collision: collision && { ...collision, offset: -collision.offset },
   };
 }
+
+/** Whether the values are real, as those of a self-adjoint problem are in any form. */
+export const hasRealValues = ({ isHermitian, survivors, unit }: Spectrum): boolean =>
+  isHermitian ||
+  (survivors.length > 0 &&
+    survivors.every(
+      ({ value, error }) =>
+        Math.abs(value.im) <= SAFETY * error + 1e-13 * Math.max(unit, Math.abs(value.re)),
+    ));
+
+export const greatestGrowthOf = (spectra: readonly Spectrum[]): number =>
+  largest(
+    spectra.map(({ growth }) => growth),
+    -Infinity,
+  );
 
 /** A value that did not survive, yet plainly grows faster than `growth`. */
 export const unresolvedGrowth = ({ all }: Spectrum, growth: number): Eigenvalue | undefined =>

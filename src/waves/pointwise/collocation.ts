@@ -1,6 +1,6 @@
 // Gauss collocation of v′ = A·v on a mesh, with the stages of each element condensed away.
 import { maxAbs } from '../../core/arrays.js';
-import { largest, range, sum } from '../../core/lists.js';
+import { largest, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import { compress, forEachEntry } from '../../core/sparse-matrix.js';
@@ -11,6 +11,7 @@ import { addProduct, denseProduct, kronecker } from '../../linalg/products.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
 import { addScaled } from '../../linalg/sums.js';
 import { fromLocal } from '../../spectral/chebyshev-function.js';
+import { LagrangeBasis } from '../../spectral/interpolation.js';
 import type { LinePencil } from './pencil.js';
 import type { Analytic } from './taylor.js';
 
@@ -20,28 +21,13 @@ export interface MeshVector {
   stages: Matrix;
 }
 
-const productOver = (points: readonly number[], t: number, skipped: number) =>
-  points.reduce((product, point, l) => (l === skipped ? product : product * (t - point)), 1);
-
-/** The Lagrange polynomials of `points` at `t`. */
-export const lagrange = (points: readonly number[], t: number): number[] =>
-  points.map((point, j) => productOver(points, t, j) / productOver(points, point, j));
-
-function differentiationMatrix(points: readonly number[]): Matrix {
-  const weights = points.map((point, j) => productOver(points, point, j));
-  const entry = (i: number, j: number) => weights[i] / weights[j] / (points[i] - points[j]);
-  return Matrix.fromFunction(points.length, points.length, (i, j) =>
-    i === j ? -sum(points.map((_, l) => (l === i ? 0 : entry(i, l)))) : entry(i, j),
-  );
-}
-
 export class Collocation {
   readonly pencil: LinePencil;
   readonly mesh: readonly number[];
   readonly elements: number;
   readonly order: number;
-  /** The left end and the stages of an element, on [−1, 1]. */
-  readonly localPoints: number[];
+  /** The polynomials of the left end and the stages of an element, on [−1, 1]. */
+  readonly basis: LagrangeBasis;
   /** A at all the stages. */
   readonly coefficients: Analytic;
   /** The slopes at the stages and the value at the right end, from the left end and the stages. */
@@ -57,12 +43,12 @@ export class Collocation {
       `A system of order ${pencil.size} on ${this.elements} elements`,
     );
     const stages = Array.from(gaussLegendre(order).nodes);
-    this.localPoints = [-1, ...stages];
+    this.basis = new LagrangeBasis([-1, ...stages]);
     this.coefficients = pencil.over(
       range(this.elements).flatMap((e) => stages.map((t) => fromLocal(t, mesh[e], mesh[e + 1]))),
     );
-    const slopes = differentiationMatrix(this.localPoints);
-    const end = Matrix.from([lagrange(this.localPoints, 1)]);
+    const slopes = Matrix.from(this.basis.differentiation());
+    const end = Matrix.from([this.basis.at(1)]);
     const widen = (a: Matrix) =>
       kronecker(a, Matrix.identity(pencil.size)).toDense().over('complex');
     this.stencil = {

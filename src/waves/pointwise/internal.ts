@@ -1,11 +1,11 @@
 import * as complex from '../../core/complex.js';
 import { range } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
+import type { Window } from '../far-field.js';
+import { readLineOperator } from '../line-operator.js';
 import { termRatio } from './estimates.js';
 import { GreenSeries, discretize } from './green-series.js';
-import type { Window } from './mesh.js';
 import { linePencil } from './pencil.js';
-import { readLineOperator } from './pointwise-spectrum.js';
 import { approachFromRight } from './splitting.js';
 
 /**

@@ -4,32 +4,30 @@ import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
 import { largest, linspace, range } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
-import { withBreakpoints } from '../../spectral/breakpoints.js';
 import { fromLocal } from '../../spectral/chebyshev-function.js';
 import { chebyshevPoint } from '../../spectral/series.js';
+import type { Window } from '../far-field.js';
+import { withFeatures } from '../landmarks.js';
 import type { LinePencil } from './pencil.js';
 import { exponentsAt } from './splitting.js';
-
-export type Window = readonly [number, number];
 
 const SAMPLES = 16;
 const MAX_ELEMENTS = 4000;
 /** The most radians or e-foldings that a solution may pass through in one element. */
 const MAX_PHASE = 3.5;
+const MAX_WINDOW_PHASE = 2000;
 
 const fastestRate = (pencil: LinePencil, x: number, lambda: Complex) =>
   largest(exponentsAt(pencil.over([x]), lambda).map(complex.abs));
 
 /** As wide as rounding warrants, or narrower if the coefficients settle too slowly for that. */
 export function chooseWindow(pencil: LinePencil, lambda: Complex): Window {
-  const { left, right } = pencil.system;
-  const windows = [1e-12, 1e-9, 1e-7, 1e-5, 1e-3].map((tolerance): Window => [
-    0 - left.reach(tolerance),
-    right.reach(tolerance),
-  ]);
-  const isAffordable = ([a, b]: Window) =>
-    (b - a) * Math.max(fastestRate(pencil, a, lambda), fastestRate(pencil, b, lambda)) <= 2000;
-  return windows.find(isAffordable) ?? windows[windows.length - 1];
+  const windows = [1e-12, 1e-9, 1e-7, 1e-5, 1e-3].map(pencil.system.window);
+  const phaseOf = ([a, b]: Window) =>
+    (b - a) * Math.max(fastestRate(pencil, a, lambda), fastestRate(pencil, b, lambda));
+  return (
+    windows.find((window) => phaseOf(window) <= MAX_WINDOW_PHASE) ?? windows[windows.length - 1]
+  );
 }
 
 /** The size of the last two Chebyshev coefficients of the entries of A on [a, b]. */
@@ -51,7 +49,7 @@ function roughness(pencil: LinePencil, a: number, b: number, lambda: Complex): n
 /** The ends of the elements. A window of no width is one element. */
 export function buildMesh(pencil: LinePencil, [first, last]: Window, lambda: Complex): number[] {
   if (first === last) return [first, last];
-  const coarse = withBreakpoints(linspace(first, last, 9), pencil.system.entries.flat());
+  const coarse = withFeatures(linspace(first, last, 9), pencil.system.entries.flat());
   const mesh = [first];
   const pending = coarse.slice(1).reverse();
   while (pending.length > 0) {

@@ -15,8 +15,9 @@ import {
   fromLocal,
   solutionOf,
 } from '../../spectral/chebyshev-function.js';
+import { LagrangeBasis } from '../../spectral/interpolation.js';
 import { chebyshevPoint, seriesFromValues } from '../../spectral/series.js';
-import { type Collocation, type MeshVector, lagrange } from './collocation.js';
+import type { Collocation, MeshVector } from './collocation.js';
 import { squareOf } from './pencil.js';
 import { lastingPart } from './tail-series.js';
 
@@ -30,7 +31,7 @@ const peakOf = ({ vector }: Mode) => largest(columnNorms(vector.nodes));
 
 /** The states at the local points `at` of an element, by columns. */
 function interpolator({ grid, vector }: Mode, at: readonly number[]) {
-  const weights = Matrix.from(at.map((t) => lagrange(grid.localPoints, t))).transpose();
+  const weights = Matrix.from(at.map((t) => grid.basis.at(t))).transpose();
   return (element: number): Matrix => {
     const { data } = vector.stages.columnsView(element);
     const stages = new Matrix(grid.pencil.size, grid.order, 'complex', data);
@@ -50,10 +51,9 @@ export function isLocalized(mode: Mode): boolean {
 /** The largest ‖v′ − A·v‖ at the points of the mesh, where it peaks, relative to ‖A‖·‖v‖. */
 export function modeResidual(mode: Mode): number {
   const { grid, vector, value } = mode;
-  const { mesh, localPoints, pencil } = grid;
-  const count = localPoints.length;
+  const { mesh, basis, pencil, order } = grid;
   // The slope at the left end is a polynomial through the slopes at the stages.
-  const extrapolation = Matrix.fromVector(lagrange(localPoints.slice(1), -1));
+  const extrapolation = Matrix.fromVector(new LagrangeBasis(basis.nodes.slice(1)).at(-1));
   const slopes = combine(
     [1, 1],
     [
@@ -63,7 +63,7 @@ export function modeResidual(mode: Mode): number {
   );
   const measures = range(grid.elements).map((e) => {
     const a = squareOf(pencil.over([fromLocal(-1 + 1e-13, mesh[e], mesh[e + 1])]).at(value));
-    const local = new Matrix(pencil.size, count - 1, 'complex', slopes.columnsView(e).data);
+    const local = new Matrix(pencil.size, order, 'complex', slopes.columnsView(e).data);
     const parts = [
       denseProduct(local, extrapolation),
       denseProduct(a, vector.nodes.columnsView(e)),

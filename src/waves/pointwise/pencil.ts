@@ -1,5 +1,5 @@
 // A first-order system v′ = A(x, λ)·v, balanced and ready to be expanded in λ.
-import { firstNonFinite, modulus, packComplex } from '../../core/arrays.js';
+import { firstNonFinite, packComplex } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
 import { largest, linspace, range } from '../../core/lists.js';
@@ -15,9 +15,11 @@ import {
 } from '../../equations/expression.js';
 import type { DifferentialOperator } from '../../equations/operator.js';
 import { powersOfEigenvalue } from '../../equations/polynomial.js';
-import { nearestPowerOfTwo } from '../../linalg/sums.js';
 import { evaluatorOf } from '../../spectral/coefficient.js';
-import { type FirstOrderSystem, GENERIC_EIGENVALUE, firstOrderSystem } from '../first-order.js';
+import { balancing } from '../balancing.js';
+import { widthOf } from '../far-field.js';
+import { type FirstOrderSystem, firstOrderSystem } from '../first-order.js';
+import { GENERIC_EIGENVALUE } from '../landmarks.js';
 import { type Analytic, polynomial, sampled } from './taylor.js';
 
 export interface LinePencil {
@@ -61,28 +63,6 @@ function unitOf({ entries, states }: FirstOrderSystem, points: readonly number[]
   return largest(units.filter(Number.isFinite));
 }
 
-/** Powers of two that give each row and its column about the same weight. */
-function balancingScales(samples: readonly Matrix[]): number[] {
-  const size = samples[0].rows;
-  const sizes = range(size * size).map((at) =>
-    largest(samples.map(({ data }) => modulus(data[2 * at], data[2 * at + 1]) || 0)),
-  );
-  const scales = range(size).map(() => 1);
-  for (let sweep = 0; sweep < 30; sweep++) {
-    for (let i = 0; i < size; i++) {
-      let [row, column] = [0, 0];
-      for (let j = 0; j < size; j++) {
-        if (j === i) continue;
-        row += sizes[i + j * size] * scales[j];
-        column += sizes[j + i * size] / scales[j];
-      }
-      if (row > 0 && column > 0 && Number.isFinite(row + column))
-        scales[i] = Math.sqrt(row / column);
-    }
-  }
-  return scales.map(nearestPowerOfTwo);
-}
-
 function tabulate(program: Program, width: number, points: readonly number[], lambda: Complex) {
   const data = new Float64Array(2 * width * points.length);
   points.forEach((x, j) =>
@@ -124,19 +104,17 @@ function expansionOf(entries: Expression[][], scales: number[], unit: number): L
 export function linePencil(operator: DifferentialOperator, typical = 0): LinePencil {
   const system = firstOrderSystem(operator);
   const { left, right } = system;
-  const points = linspace(-left.reach(0.1), right.reach(0.1), 16);
+  const points = linspace(...system.window(0.1), 16);
   const unit = unitOf(system, points) || typical || 1;
   const probe = complex.mul(unit, GENERIC_EIGENVALUE);
-  const scales = balancingScales(points.map((x) => system.at(x, probe)));
-  const [first, last] = [left.at(probe).data, right.at(probe).data];
+  const scales = Array.from(balancing(points.map((x) => system.at(x, probe))));
   return {
     system,
     unknowns: operator.unknowns,
     size: system.size,
     scales,
     unit,
-    isConstant:
-      left.reach(1e-14) + right.reach(1e-14) === 0 && first.every((entry, i) => entry === last[i]),
+    isConstant: widthOf(system.window(1e-14)) === 0,
     over: expansionOf(system.entries, scales, unit),
     ends: [
       expansionOf(left.entries, scales, unit)([0]),

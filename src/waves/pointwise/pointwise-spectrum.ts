@@ -1,5 +1,6 @@
+// The nearest singularity of the pointwise Green's function.
 import * as complex from '../../core/complex.js';
-import { ResolventError } from '../../core/errors.js';
+import { Matrix } from '../../core/matrix.js';
 import {
   COMMON_OPTIONS,
   complexNumber,
@@ -8,16 +9,11 @@ import {
   required,
 } from '../../core/options.js';
 import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../../core/types.js';
-import {
-  type DifferentialOperator,
-  type OperatorProblem,
-  readOperator,
-  requireEigenproblem,
-} from '../../equations/operator.js';
+import type { OperatorProblem } from '../../equations/operator.js';
 import { singularValues } from '../../linalg/dense/orthogonal.js';
-import { Matrix } from '../../core/matrix.js';
 import { combine } from '../../linalg/sums.js';
 import type { Solution } from '../../spectral/chebyshev-function.js';
+import { readLineOperator } from '../line-operator.js';
 import { isLocalized, modeFunction, modeResidual } from './modes.js';
 import { type LinePencil, linePencil, squareOf } from './pencil.js';
 import { Search, type Singularity } from './restarts.js';
@@ -34,7 +30,7 @@ export interface PointwiseSpectrumResult extends Evidence<{
   restarts: number;
   iterations: number;
   elements: number;
-  window: [number, number];
+  window: readonly [number, number];
 }> {
   value: Complex;
   /** A pole is an eigenvalue if its mode decays at both ends, and a resonance if not. */
@@ -50,18 +46,6 @@ export interface PointwiseSpectrumResult extends Evidence<{
 }
 
 const OPTIONS = { ...COMMON_OPTIONS, near: complexNumber, window: interval };
-
-export function readLineOperator(problem: unknown, solver: string): DifferentialOperator {
-  const operator = readOperator(problem);
-  if (Array.isArray(operator.domain) || operator.period !== undefined) {
-    throw new ResolventError(
-      'INVALID_ARGUMENT',
-      `${solver} needs domain: 'line'. Use operatorEig on an interval, and hill with a period.`,
-    );
-  }
-  requireEigenproblem(operator);
-  return operator;
-}
 
 /** How far the limit of A at `value` is from having the exponent `nu`, at the end where it is nearest. */
 export function exponentResidual(pencil: LinePencil, value: Complex, nu: Complex): number {

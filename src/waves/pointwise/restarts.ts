@@ -4,9 +4,9 @@ import { ConvergenceError, ResolventError, hasCode } from '../../core/errors.js'
 import { orderBy } from '../../core/lists.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { CommonOptions, Complex } from '../../core/types.js';
+import type { Window } from '../far-field.js';
 import { nearestOffsets, termRatio } from './estimates.js';
 import { GreenSeries, type Probe, discretize } from './green-series.js';
-import type { Window } from './mesh.js';
 import type { Mode } from './modes.js';
 import type { LinePencil } from './pencil.js';
 import { type SheetPoint, carry, closestPair, exponentsAt } from './splitting.js';

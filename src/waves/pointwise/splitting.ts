@@ -1,17 +1,13 @@
-// The spatial exponents of a far field in two groups, and their analytic continuation in λ.
+// Points of the Riemann surface of the Green's function, and paths between them.
 import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
-import { largest, orderBy } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
 import { eigenvalues } from '../../linalg/dense/eigensystem.js';
+import { type Route, type Splitting, follow, splitLike } from '../splitting.js';
 import { type LinePencil, squareOf } from './pencil.js';
 import type { Analytic } from './taylor.js';
 
-/** On the physical sheet, the `unstable` exponents have positive real parts. */
-export interface Splitting {
-  unstable: Complex[];
-  stable: Complex[];
-}
+export { distanceTo } from '../splitting.js';
 
 /** A point of the Riemann surface: λ, and the splitting at −∞ and at +∞. */
 export interface SheetPoint {
@@ -24,9 +20,6 @@ const APPROACH_ANGLE = 1e-4;
 
 export const exponentsAt = (end: Analytic, lambda: Complex): Complex[] =>
   eigenvalues(squareOf(end.at(lambda)));
-
-export const distanceTo = (z: Complex, group: readonly Complex[]): number =>
-  group.reduce((least, other) => Math.min(least, complex.distance(z, other)), Infinity);
 
 /** The two nearest exponents of different groups: their distance and their mean. */
 export function closestPair({ unstable, stable }: Splitting): { gap: number; middle: Complex } {
@@ -53,36 +46,24 @@ export function physicalPoint(pencil: LinePencil, lambda: Complex): SheetPoint |
   return left.unstable.length === right.unstable.length ? { lambda, splittings } : undefined;
 }
 
-/** Gives each exponent the group of its nearest forerunner. `strain` is small if that is safe. */
-function regroup(old: Splitting, exponents: Complex[]): { splitting: Splitting; strain: number } {
-  const shares = exponents.map((nu) => distanceTo(nu, old.unstable) / distanceTo(nu, old.stable));
-  const order = orderBy(shares, (share) => share);
-  const count = old.unstable.length;
-  const sorted = order.map((j) => exponents[j]);
-  return {
-    splitting: { unstable: sorted.slice(0, count), stable: sorted.slice(count) },
-    strain: largest(order.map((j, rank) => (rank < count ? shares[j] : 1 / shares[j]))),
-  };
-}
-
 function carryStraight(pencil: LinePencil, from: SheetPoint, to: Complex): SheetPoint {
-  let point = from;
-  let step = 0.05 * complex.distance(from.lambda, to);
-  for (let attempt = 0; attempt < 5000; attempt++) {
-    const remaining = complex.distance(point.lambda, to);
-    if (remaining === 0) return point;
-    const back = Math.max(0, 1 - step / remaining);
-    const lambda = complex.add(to, complex.mul(back, complex.sub(point.lambda, to)));
-    const { splittings } = point;
-    const moved = pencil.ends.map((end, j) => regroup(splittings[j], exponentsAt(end, lambda)));
-    const strain = largest(moved.map((entry) => entry.strain));
-    if (strain < 0.25) point = { lambda, splittings: moved.map((entry) => entry.splitting) };
-    step = Math.min(step, remaining) * Math.min(2, Math.max(0.1, 0.15 / strain) || 0.1);
-  }
-  throw new ResolventError(
-    'NO_CONVERGENCE',
-    `The spatial exponents cannot be told apart near ${complex.format(point.lambda)}. Start from another point.`,
-  );
+  const splittings = pencil.ends.map((end, j) => {
+    const route: Route<Splitting & { lambda: Complex }> = {
+      splitAt: (lambda, near) => ({ lambda, ...splitLike(near, exponentsAt(end, lambda)) }),
+      shortestStep: Math.max(
+        4 * Number.EPSILON * complex.abs(to),
+        1e-15 * complex.distance(from.lambda, to),
+      ),
+      obstacle: (lambda) =>
+        new ResolventError(
+          'NO_CONVERGENCE',
+          `The spatial exponents cannot be told apart near ${complex.format(lambda)}. Start from another point.`,
+        ),
+    };
+    const path = follow(route, { ...from.splittings[j], lambda: from.lambda }, to);
+    return path[path.length - 1];
+  });
+  return { lambda: to, splittings };
 }
 
 /** Continues the splitting along a slightly bent path, which misses where exponents merely cross. */

@@ -8,8 +8,8 @@ import { schur } from '../../linalg/dense/schur.js';
 import { addProduct, denseProduct } from '../../linalg/products.js';
 import { addScaled, combine, scaled } from '../../linalg/sums.js';
 import { native } from '../../native/addon.js';
+import { distanceTo } from '../splitting.js';
 import { squareOf } from './pencil.js';
-import { distanceTo } from './splitting.js';
 
 /** An invariant subspace as the graph of H(z), where A₁₀ + A₁₁H = H·(A₀₀ + A₀₁H) and H(0) = 0. */
 class GraphSeries {

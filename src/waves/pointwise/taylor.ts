@@ -2,7 +2,7 @@
 import { complexAxpy, maxAbs } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
-import { range } from '../../core/lists.js';
+import { binomial, range } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
 
 /** Σ terms[j]·((λ − center)/radius)ʲ, which holds for |λ − center| up to `trust`. */
@@ -26,8 +26,6 @@ function weighted(parts: readonly Float64Array[], weight: (j: number) => Complex
   });
   return total;
 }
-
-const binomial = (n: number, k: number) => range(k).reduce((b, i) => (b * (n - i)) / (i + 1), 1);
 
 /** From the coefficients of the ascending powers of λ. */
 export function polynomial(powers: readonly Float64Array[]): Analytic {

@@ -1,5 +1,5 @@
 // The solutions that decay at one end, and how they change along a path in λ.
-import { conjugateInPlace, modulus, unpackComplex } from '../../core/arrays.js';
+import { conjugateInPlace, unpackComplex } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { ResolventError } from '../../core/errors.js';
 import { largest, range } from '../../core/lists.js';
@@ -11,24 +11,29 @@ import { denseProduct } from '../../linalg/products.js';
 import { scaleRowsAndColumns } from '../../linalg/sums.js';
 import { principal } from '../../linalg/zeros.js';
 import { native } from '../../native/addon.js';
-import type { FarField } from '../first-order.js';
+import { balancing } from '../balancing.js';
+import type { FarField } from '../far-field.js';
+import {
+  type Route,
+  type Splitting,
+  between,
+  distanceTo,
+  follow,
+  isNearerStable,
+  splitLike,
+} from '../splitting.js';
 
-/** The spatial eigenvalues at one end: those that decay to the right, or continue them, and the rest. */
-export interface Splitting {
+/** The limit of A at one end and one λ, with its exponents. */
+interface SplitLimit extends Splitting {
   lambda: Complex;
   matrix: Matrix;
-  stable: Complex[];
-  unstable: Complex[];
 }
 
 /** Bases of the right and left invariant subspaces of the stable group. */
-export interface Frame extends Splitting {
+export interface Frame extends SplitLimit {
   right: Matrix;
   left: Matrix;
 }
-
-const distanceTo = (group: Complex[], z: Complex): number =>
-  group.reduce((least, root) => Math.min(least, modulus(root.re - z.re, root.im - z.im)), Infinity);
 
 export function essentialSpectrumError(lambda: Complex, cause: string): ResolventError {
   return new ResolventError(
@@ -47,91 +52,36 @@ function limitAt(field: FarField, lambda: Complex): Matrix {
 }
 
 /** Splits by the sign of the real part. */
-export function splitAt(field: FarField, lambda: Complex): Splitting {
+export function splitAt(field: FarField, lambda: Complex): SplitLimit {
   const matrix = limitAt(field, lambda);
   const roots = eigenvalues(matrix);
   const margin = 16 * Number.EPSILON * largest(roots.map(complex.abs));
   const [stable, unstable] = [-1, 1].map((sign) => roots.filter((z) => sign * z.re > margin));
   // A double root on the axis is split by the square root of the rounding error.
-  const isPinched = stable.some((z) => distanceTo(unstable, z) < 1e6 * margin);
+  const isPinched = stable.some((z) => distanceTo(z, unstable) < 1e6 * margin);
   if (isPinched || stable.length + unstable.length < roots.length)
     throw essentialSpectrumError(lambda, 'holds');
   return { lambda, matrix, stable, unstable };
 }
 
-/** Whether each root of `to` plainly belongs to the same group of `from`. */
-export function continues(from: Splitting, to: Splitting): boolean {
-  const stays = (own: Complex[], other: Complex[]) => (z: Complex) =>
-    distanceTo(own, z) < 0.25 * distanceTo(other, z);
-  return (
-    from.stable.length === to.stable.length &&
-    to.stable.every(stays(from.stable, from.unstable)) &&
-    to.unstable.every(stays(from.unstable, from.stable))
-  );
-}
-
-const isNearer = ({ stable, unstable }: Splitting, z: Complex): boolean =>
-  distanceTo(stable, z) < distanceTo(unstable, z);
-
 /** Splits by nearness to the groups at a nearby λ. */
-function splitLike(field: FarField, near: Splitting, lambda: Complex): Splitting {
+function splitNear(field: FarField, near: Splitting, lambda: Complex): SplitLimit {
   const matrix = limitAt(field, lambda);
-  const roots = eigenvalues(matrix);
-  const [stable, unstable] = [true, false].map((side) =>
-    roots.filter((z) => isNearer(near, z) === side),
-  );
-  return { lambda, matrix, stable, unstable };
+  return { lambda, matrix, ...splitLike(near, eigenvalues(matrix)) };
 }
 
-export const between = (a: Complex, b: Complex, fraction: number): Complex =>
-  complex.add(a, complex.mul(fraction, complex.sub(b, a)));
-
-/** Splittings along the straight line to `lambda`, each of which plainly continues the last. */
-export function follow(field: FarField, start: Splitting, lambda: Complex): Splitting[] {
-  const [path, pending] = [[start], [lambda]];
-  const least = 1e-13 * (complex.abs(lambda) + 1e-3 * complex.abs(start.lambda));
-  for (let target; (target = pending.at(-1));) {
-    const last = path[path.length - 1];
-    const next = splitLike(field, last, target);
-    const middle = splitLike(field, last, between(last.lambda, target, 0.5));
-    if (continues(last, next) && continues(last, middle)) {
-      path.push(next);
-      pending.pop();
-    } else if (complex.distance(last.lambda, target) > least && path.length < 1e4) {
-      pending.push(middle.lambda);
-    } else {
-      throw new ResolventError(
+/** The splittings along the straight line to `lambda`. */
+export function pathTo(field: FarField, start: SplitLimit, lambda: Complex): SplitLimit[] {
+  const route: Route<SplitLimit> = {
+    splitAt: (z, near) => splitNear(field, near, z),
+    shortestStep: 1e-13 * (complex.abs(lambda) + 1e-3 * complex.abs(start.lambda)),
+    obstacle: (z) =>
+      new ResolventError(
         'BRANCH_POINT',
-        `The Evans function has a branch point near ${complex.format(target)}, on the straight path from ${complex.format(start.lambda)} to ${complex.format(lambda)}. Avoid it, or pass it by giving another reference.`,
-      );
-    }
-  }
-  return path;
-}
-
-/** Powers of two d such that the entries |a[i][j]|·d[j]/d[i] have rows and columns of like size. */
-export function balancing(...matrices: Matrix[]): Float64Array {
-  const n = matrices[0].rows;
-  const sizes = new Float64Array(n * n);
-  for (const { data } of matrices)
-    for (let at = 0; at < n * n; at++)
-      sizes[at] += Math.abs(data[2 * at]) + Math.abs(data[2 * at + 1]);
-  const scale = new Float64Array(n).fill(1);
-  for (let sweep = 0, changed = true; changed && sweep < 50; sweep++) {
-    changed = false;
-    for (let i = 0; i < n; i++) {
-      let [row, column] = [0, 0];
-      for (let j = 0; j < n; j++) {
-        if (j === i) continue;
-        row += (sizes[i + n * j] * scale[j]) / scale[i];
-        column += (sizes[j + n * i] * scale[i]) / scale[j];
-      }
-      const steps = row > 0 && column > 0 ? Math.round(0.45 * Math.log2(row / column)) : 0;
-      scale[i] *= 2 ** steps;
-      changed ||= steps !== 0;
-    }
-  }
-  return scale;
+        `The Evans function has a branch point near ${complex.format(z)}, on the straight path from ${complex.format(start.lambda)} to ${complex.format(lambda)}. Avoid it, or pass it by giving another reference.`,
+      ),
+  };
+  return follow(route, start, lambda);
 }
 
 export const inverted = (scale: Float64Array): Float64Array => scale.map((entry) => 1 / entry);
@@ -140,14 +90,16 @@ export const scaleRows = (a: Matrix, scale: Float64Array): Matrix =>
   scaleRowsAndColumns(a, scale, new Float64Array(a.cols).fill(1));
 
 /** The left subspace is the orthogonal complement of the unstable one, so one Schur form gives both. */
-export function frameOf(splitting: Splitting): Frame {
+export function frameOf(splitting: SplitLimit): Frame {
   const [n, k] = [splitting.matrix.rows, splitting.stable.length];
-  const scale = balancing(splitting.matrix);
+  const scale = balancing([splitting.matrix]);
   const T = scaleRowsAndColumns(splitting.matrix, inverted(scale), scale);
   const [Q, values] = [new Matrix(n, n, 'complex'), new Float64Array(2 * n)];
   native().complex.schurFactor(T, Q, values);
   const bringForward = (isStable: boolean) => {
-    const flags = unpackComplex(values).map((z) => Number(isNearer(splitting, z) === isStable));
+    const flags = unpackComplex(values).map((z) =>
+      Number(isNearerStable(splitting, z) === isStable),
+    );
     native().complex.schurReorder(T, Q, Int32Array.from(flags), values);
   };
   bringForward(true);
@@ -180,7 +132,7 @@ function logTransportOver(field: FarField, a: Frame, b: Frame, depth = 0): Compl
       j === 0
         ? frame
         : [
-            frameOf(splitLike(field, frame, between(frames[j - 1].lambda, frame.lambda, 0.5))),
+            frameOf(splitNear(field, frame, between(frames[j - 1].lambda, frame.lambda, 0.5))),
             frame,
           ],
     );
@@ -210,7 +162,7 @@ export interface AnalyticFrame extends Frame {
 
 /** Kato's transport along the straight line to `lambda`. */
 export function transport(field: FarField, start: AnalyticFrame, lambda: Complex): AnalyticFrame {
-  return follow(field, start, lambda)
+  return pathTo(field, start, lambda)
     .slice(1)
     .map(frameOf)
     .reduce<AnalyticFrame>(
