@@ -3,7 +3,7 @@ import { modulus, packComplex } from '../core/arrays.js';
 import { ResolventError } from '../core/errors.js';
 import { largest, linspace, range } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
-import type { Scalar } from '../core/types.js';
+import type { Scalar, Warning } from '../core/types.js';
 import { Program } from '../equations/compile.js';
 import {
   EIGENVALUE,
@@ -52,6 +52,17 @@ export const widthOf = ([from, to]: Window): number => to - from;
 
 export const formatWindow = (window: Window): string =>
   `[${window.map((x) => Number(x.toPrecision(4))).join(', ')}]`;
+
+/** Warns if a window that the user gave cuts off part of the wave. */
+export function windowWarnings(limits: Limits, window: Window | undefined): Warning[] {
+  const needed = limits.window(1e-6);
+  // The samples that find that window are about a tenth of its half width apart.
+  const slack = 0.05 * widthOf(needed);
+  if (!window || slack === 0) return [];
+  if (window[0] <= needed[0] + slack && window[1] >= needed[1] - slack) return [];
+  const message = `The coefficients come within 1e-6 of their limits only outside ${formatWindow(needed)}, but window is ${formatWindow(window)}.`;
+  return [{ code: 'SHORT_DOMAIN', message }];
+}
 
 /** Evaluates a matrix of expressions. */
 export function matrixEvaluator(entries: Expression[][]) {

@@ -89,6 +89,19 @@ test('continuation to the origin gives the threshold of instability', () => {
   assertAllClose(values, [0, 0], 1e-9);
 });
 
+test('continuation does not depend on units', () => {
+  for (const s of [1e-8, 1e8]) {
+    const burgers = onLine("lambda*u = u'' + (s*tanh(s*x/2)*u)'", { s });
+    const region = { center: 0, radius: 0.2 * s * s };
+    const { values } = evans(burgers, { region, analyticContinuation: true });
+    assertAllClose(
+      values.map((value) => div(value, s * s)),
+      [0],
+      1e-10,
+    );
+  }
+});
+
 test('a resonance on the second sheet', () => {
   const problem = onLine("lambda^2*u = u'' - 0.1*sech(x)^2*u");
   const options = {
@@ -180,7 +193,7 @@ test('a close cluster is not taken for a multiple zero', () => {
 test('the essential spectrum grows weakly beside a strong drift, or in a narrow bubble', () => {
   const drifting = essentialSpectrum(onLine("lambda*u = 1e6*u' - u'''' - 2*u'' - 0.999*u"));
   assertClose(drifting.maxGrowth, 1e-3, 1e-9);
-  assertVerified(drifting, 1e-13);
+  assertAllClose(drifting.residuals, [0], 1e-13);
   const equations = [
     "lambda*u = 1.7*u' - 40.2i*u + v/1000",
     "lambda*v = -0.3*v' + 40.2i*v + u/1000",

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { complex, pointwiseSpectrum, spreadingSpeed } from 'resolvent';
-import { SEEDED, assertClose, assertFails, assertVerified, c } from '../support.js';
+import { SEEDED, assertClose, assertFails, assertVerified, c, warningCodes } from '../support.js';
 
 const line = (equations, parameters, unknowns) => ({
   domain: 'line',
@@ -65,7 +65,9 @@ test('an eigenvalue beside the continuous spectrum, on a short window', () => {
   });
   assertClose(result.value, 1e-4, 1e-9);
   assert.equal(result.kind, 'eigenvalue');
-  assert.deepEqual(result.stats.window, [-10, 10]);
+  assert.deepEqual([result.stats.window, result.warnings], [[-10, 10], []]);
+  const cut = pointwiseSpectrum(ALLEN_CAHN, { near: 1, window: [-2, 2] });
+  assert.deepEqual(warningCodes(cut), ['SHORT_DOMAIN']);
 });
 
 test('jumps, unequal ends, and an eigenvalue on the highest derivative', () => {

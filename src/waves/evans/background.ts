@@ -7,6 +7,7 @@ import type { Complex } from '../../core/types.js';
 import type { DifferentialOperator } from '../../equations/operator.js';
 import { type Monomial, rootsAt } from '../dispersion.js';
 import { backgroundsOf, greatestGrowth, surveyWavenumbers } from '../essential-spectrum.js';
+import { type Limits, widthOf } from '../far-field.js';
 import { degreeOf, powerTerms } from '../power-terms.js';
 import { essentialSpectrumError } from './frames.js';
 
@@ -22,17 +23,23 @@ function polynomialLimits(operator: DifferentialOperator): Monomial[][] {
 }
 
 /** A real point to the right of the essential spectrum, or to its left if it has no right side. */
-export function defaultReference(operator: DifferentialOperator): Complex {
+export function defaultReference(operator: DifferentialOperator, { window }: Limits): Complex {
   const limits = polynomialLimits(operator);
+  // It keeps the distance that λ moves over wavelengths as long as the wave.
+  const width = widthOf(window(0.1));
+  const isJump = widthOf(window(1e-12)) === width;
+  const wavenumber = isJump ? 1 : 4 / width;
+  const roots = limits.flatMap((monomials) => rootsAt(monomials, [-wavenumber, wavenumber]).flat());
+  const unit = largest(roots.map(({ value }) => complex.abs(value))) || 1;
   for (const sign of [1, -1]) {
     const reflected = (term: Monomial) => ({
       ...term,
       coefficient: complex.mul(sign ** term.power, term.coefficient),
     });
     const edge = largest(limits.map((monomials) => greatestGrowth(monomials.map(reflected))));
-    if (Number.isFinite(edge)) return complex.of(sign * (1 + 2 * edge));
+    if (Number.isFinite(edge)) return complex.of(sign * (unit + 2 * edge));
   }
-  return complex.of(0, 1);
+  return complex.of(0, unit);
 }
 
 /** The boundary alone would miss a closed curve of essential spectrum inside it. */

@@ -14,7 +14,7 @@ import { type Region, centerOf, radiusOf, readRegion } from '../../core/region.j
 import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../../core/types.js';
 import type { OperatorProblem } from '../../equations/operator.js';
 import { type Sampled, type Zero, ZeroFinder } from '../../linalg/zeros.js';
-import { formatWindow, widthOf } from '../far-field.js';
+import { windowWarnings } from '../far-field.js';
 import { type FirstOrderSystem, firstOrderSystem } from '../first-order.js';
 import { readLineOperator } from '../line-operator.js';
 import { continues } from '../splitting.js';
@@ -77,17 +77,7 @@ const DEFAULT_TOLERANCE = 1e-12;
 
 function shooterFor(system: FirstOrderSystem, options: Parsed<typeof OPTIONS>): Shooter {
   const { window, tolerance = DEFAULT_TOLERANCE } = options;
-  if (!window) return new Shooter(system, windowFor(system, Math.max(tolerance, 1e-14)), tolerance);
-  const shooter = new Shooter(system, window, tolerance);
-  const needed = system.window(1e-6);
-  // The samples that find that window are about a tenth of its half width apart.
-  const slack = 0.05 * widthOf(needed);
-  if (slack > 0 && (window[0] > needed[0] + slack || window[1] < needed[1] - slack))
-    shooter.warnings.push({
-      code: 'SHORT_DOMAIN',
-      message: `The coefficients come within 1e-6 of their limits only outside ${formatWindow(needed)}, but window is ${formatWindow(window)}.`,
-    });
-  return shooter;
+  return new Shooter(system, window ?? windowFor(system, Math.max(tolerance, 1e-14)), tolerance);
 }
 
 /**
@@ -102,7 +92,7 @@ export function evansFunction(
   const operator = readLineOperator(problem, 'evansFunction');
   const system = firstOrderSystem(operator);
   const shooter = shooterFor(system, parsed);
-  const reference = () => parsed.reference ?? defaultReference(operator);
+  const reference = () => parsed.reference ?? defaultReference(operator, system);
   const sheet = new Sheet(system, reference, parsed.analyticContinuation ?? false);
   const evaluate = (lambda: Scalar) => {
     const { log } = shooter.evaluate(...sheet.at(complexNumber(lambda, 'lambda')));
@@ -113,8 +103,8 @@ export function evansFunction(
       `The Evans function overflows at ${complex.format(lambda)}.`,
     );
   };
-  const { window, warnings } = shooter;
-  return Object.assign(evaluate, { order: system.size, window, warnings });
+  const warnings = [...windowWarnings(system, parsed.window), ...shooter.warnings];
+  return Object.assign(evaluate, { order: system.size, window: shooter.window, warnings });
 }
 
 function sampled(sheet: Sheet, shooter: Shooter, onSample: () => void): Sampled<Sample> {
@@ -160,7 +150,7 @@ export function evans(problem: OperatorProblem, options: EvansOptions): EvansRes
   if (!analyticContinuation) requireClearInterior(operator, region);
   requireAnalytic(system, shooter.window, region);
   const reference = () =>
-    analyticContinuation ? (parsed.reference ?? defaultReference(operator)) : center;
+    analyticContinuation ? (parsed.reference ?? defaultReference(operator, system)) : center;
   const sheet = new Sheet(system, reference, analyticContinuation);
   sheet.moveTo(center);
   const stats = { evaluations: 0, order: system.size, window: shooter.window };
@@ -190,7 +180,11 @@ export function evans(problem: OperatorProblem, options: EvansOptions): EvansRes
     multiplicities: repeated.map((zero) => zero.multiplicity),
     residuals: repeated.map((zero) => shooter.evaluate(...sheet.at(zero.value)).residual),
     errors: repeated.map((zero) => zero.error),
-    warnings: [...shooter.warnings, ...accuracyWarnings(zeros, region, shooter.tolerance)],
+    warnings: [
+      ...windowWarnings(system, parsed.window),
+      ...shooter.warnings,
+      ...accuracyWarnings(zeros, region, shooter.tolerance),
+    ],
     stats,
   };
   if (count >= 0 && (!locate || repeated.length === count)) return result;

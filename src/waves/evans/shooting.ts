@@ -21,6 +21,8 @@ export interface EvansValue {
   residual: number;
 }
 
+/** Constant coefficients need no integration, but the mesh needs a window. */
+const NO_WAVE: Window = [-1e-12, 1e-12];
 const LARGEST_POWER = 20_000;
 
 /** The dimension of the k-th exterior power of Cⁿ. */
@@ -39,9 +41,9 @@ export function windowFor(limits: Limits, tolerance: number): Window {
   if (widthOf(core) > 0 && widthOf(whole) > 50 * widthOf(core))
     throw new ResolventError(
       'SLOW_DECAY',
-      `The coefficients reach their limits only outside ${formatWindow(window)}, so they do not decay exponentially. Give window to cut them off.`,
+      `The coefficients reach their limits only outside ${formatWindow(window)}, which is far beyond their core. They are singular, or do not decay exponentially; for the latter, give window to cut them off.`,
     );
-  return widthOf(window) > 0 ? window : [-1, 1];
+  return widthOf(window) > 0 ? window : NO_WAVE;
 }
 
 export class Shooter {

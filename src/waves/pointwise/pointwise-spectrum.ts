@@ -13,6 +13,7 @@ import type { OperatorProblem } from '../../equations/operator.js';
 import { singularValues } from '../../linalg/dense/orthogonal.js';
 import { combine } from '../../linalg/sums.js';
 import type { Solution } from '../../spectral/chebyshev-function.js';
+import { windowWarnings } from '../far-field.js';
 import { readLineOperator } from '../line-operator.js';
 import { isLocalized, modeFunction, modeResidual } from './modes.js';
 import { type LinePencil, linePencil, squareOf } from './pencil.js';
@@ -105,7 +106,10 @@ export function pointwiseSpectrum(
   return {
     ...finding,
     values: [value],
-    warnings: accuracyWarnings(value, error, Math.max(1e-7, settings.tolerance ?? 0) * scale),
+    warnings: [
+      ...windowWarnings(pencil.system, settings.window),
+      ...accuracyWarnings(value, error, Math.max(1e-7, settings.tolerance ?? 0) * scale),
+    ],
     stats: {
       ...search.stats,
       elements: grid.elements,
