@@ -2,8 +2,8 @@
 // each to relative accuracy. All square matrices here are row-major, unless said otherwise.
 #pragma once
 
-#include "kernels/eigen.h"
 #include "kernels/small_blocks.h"
+#include "kernels/standard_eigen.h"
 
 namespace resolvent {
 namespace floquet {
@@ -159,7 +159,7 @@ class PeriodicSchur {
     std::vector<Complex> values(order, product.value[0]);
     if (order > 1) {
       const int m = order;
-      standardEigen<double>({product.value.data(), m, m}, true, {values.data(), order}, {}, {});
+      standardEigen<double>({product.value.data(), m, m}, true, {values.data(), order}, {}, {}, {});
     }
     std::vector<ScaledValue> scaled;
     for (const Complex z : values) {
