@@ -13,7 +13,7 @@ import {
   readTerms,
   termsEvaluator,
 } from './matrix-evaluator.js';
-import { type Parameters, Scope, readName, readParameters } from './scope.js';
+import { type ParameterDefinitions, Scope, readName, readParameters } from './scope.js';
 
 export type { FamilyRequest } from './matrix-evaluator.js';
 
@@ -72,7 +72,7 @@ export const isFamily = (value: unknown): boolean => isRecord(value) && 'family'
 function read(
   problem: unknown,
   field: 'terms' | 'family',
-  freeAmong: (parameters: Parameters) => string[],
+  freeAmong: (parameters: ParameterDefinitions) => string[],
   near?: Complex,
 ): Family {
   const hasEigenvalue = field === 'terms';

@@ -14,7 +14,7 @@ import { Program } from './compile.js';
 import { differentiate } from './differentiate.js';
 import { type Expression, VARIABLE } from './expression.js';
 import { MAX_PRIMES } from './parser.js';
-import { type Parameters, Scope, readName, readParameters } from './scope.js';
+import { type ParameterDefinitions, Scope, readName, readParameters } from './scope.js';
 
 /** Text in the equation language, ready to evaluate. Arguments follow the order of `variables`. */
 export interface Formula {
@@ -29,7 +29,7 @@ export interface Formula {
 export interface FormulaOptions {
   /** `['x']` by default. Primes refer to the first. */
   variables?: readonly string[];
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 /** Parses one expression. */

@@ -1,5 +1,6 @@
 export type { CoefficientFunction } from './external.js';
 export type { FamilyParameters } from './family.js';
 export { type Formula, type FormulaOptions, formula } from './formula.js';
-export type { Equation, OperatorProblem, OperatorTerm } from './operator.js';
-export type { Parameter, Parameters } from './scope.js';
+export type { OperatorEquation, OperatorProblem, OperatorTerm } from './operator.js';
+export type { ParameterDefinition, ParameterDefinitions } from './scope.js';
+export type { ParameterValues } from './system.js';

@@ -26,8 +26,8 @@ import {
 } from './expression.js';
 import { linearForm } from './linear.js';
 import {
-  type Parameter,
-  type Parameters,
+  type ParameterDefinition,
+  type ParameterDefinitions,
   Scope,
   readName,
   readParameter,
@@ -37,7 +37,7 @@ import {
 /** coefficient·u⁽ᵒʳᵈᵉʳ⁾: the form of a term for programs that build their equations. */
 export interface OperatorTerm {
   /** 1 by default. */
-  coefficient?: Parameter;
+  coefficient?: ParameterDefinition;
   /** The first unknown by default. */
   unknown?: string;
   order?: number;
@@ -47,17 +47,17 @@ export interface OperatorTerm {
 }
 
 /** Text, or terms whose sum is zero. */
-export type Equation = string | readonly OperatorTerm[];
+export type OperatorEquation = string | readonly OperatorTerm[];
 
 export interface OperatorProblem {
-  equations: readonly Equation[];
+  equations: readonly OperatorEquation[];
   /** `['u']` by default. */
   unknowns?: readonly string[];
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
   /** The ends, with any interfaces between them; or the whole line. */
   domain?: readonly (number | string)[] | 'line';
   /** Boundary and interface conditions. */
-  boundary?: readonly Equation[];
+  boundary?: readonly OperatorEquation[];
   period?: number | string;
   /** `'x'` by default. */
   variable?: string;

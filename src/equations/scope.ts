@@ -30,8 +30,10 @@ import { NOT_ANALYTIC, OPERATIONS, type OperationName } from './operations.js';
 import { NAME, Parser, type Vocabulary } from './parser.js';
 
 /** A number, further text, or a function of the variable. */
-export type Parameter = Scalar | string | CoefficientFunction;
-export type Parameters = Readonly<Record<string, Parameter>>;
+/** A number, further text, or a function of the variable. */
+export type ParameterDefinition = Scalar | string | CoefficientFunction;
+/** What each named parameter stands for. */
+export type ParameterDefinitions = Readonly<Record<string, ParameterDefinition>>;
 
 export interface Names {
   /** Each of these two is left out if the problem has none. */
@@ -41,7 +43,7 @@ export interface Names {
   unknowns?: readonly string[];
   /** Further symbols that get their values at evaluation, such as the states of a system. */
   symbols?: readonly string[];
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 export const readName = satisfying<string>(
@@ -49,14 +51,14 @@ export const readName = satisfying<string>(
   (value) => typeof value === 'string' && NAME.test(value),
 );
 
-export const readParameter: Reader<Parameter> = (value, name) => {
+export const readParameter: Reader<ParameterDefinition> = (value, name) => {
   if (typeof value === 'string' || typeof value === 'function' || Number.isFinite(value))
-    return value as Parameter;
+    return value as ParameterDefinition;
   if (isRecord(value) && 're' in value) return complexNumber(value, name);
   throw invalidArgument(name, 'a finite number, { re, im }, text or a function', value);
 };
 
-export const readParameters: Reader<Parameters> = (value, name) => {
+export const readParameters: Reader<ParameterDefinitions> = (value, name) => {
   if (!isRecord(value)) throw invalidArgument(name, 'an object that maps names to values', value);
   return Object.fromEntries(
     Object.entries(value).map(([key, entry]) => [
@@ -101,7 +103,7 @@ export class Scope implements Vocabulary {
   readonly values = new Map<string, Complex>();
   readonly #names: Names;
   readonly #meanings = new Map<string, Expression>();
-  readonly #definitions = new Map<string, Parameter>();
+  readonly #definitions = new Map<string, ParameterDefinition>();
   readonly #defining = new Set<string>();
   readonly #variable = symbol(VARIABLE);
   readonly #eigenvalue = symbol(EIGENVALUE);
@@ -156,7 +158,7 @@ export class Scope implements Vocabulary {
   }
 
   /** The expression for a number, text or function. */
-  expressionOf(value: Parameter, label: string): Expression {
+  expressionOf(value: ParameterDefinition, label: string): Expression {
     if (typeof value === 'string') return this.parse(value, label);
     if (typeof value !== 'function') return constant(value);
     if (!this.#names.variable)

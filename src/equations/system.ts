@@ -14,6 +14,7 @@ import { errorAt, findAll } from './expression.js';
 import { Scope, readParameters } from './scope.js';
 import { FunctionField, TextField, type VectorField } from './vector-field.js';
 
+/** The value of each real parameter, by name. */
 export type ParameterValues = Record<string, number>;
 
 export interface TextSystem {

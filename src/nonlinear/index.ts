@@ -1,6 +1,6 @@
 export type { ContourOptions, ContourResult, ContourStats } from './contour/result.js';
 export { type DeterminantOptions, type DeterminantResult, determinant } from './determinant.js';
-export type { MatrixFunction, MatrixTerm, ParameterValues } from './matrix-function.js';
+export type { MatrixFunction, MatrixTerm } from './matrix-function.js';
 export type { NonlinearEigOptions, NonlinearEigResult } from './matrix-resolvent.js';
 export { nonlinearEig } from './nonlinear-eig.js';
 export { type OperatorEigOptions, type OperatorEigResult, operatorEig } from './operator-eig.js';

@@ -9,6 +9,7 @@ import { anything, isRecord, listOf, readFields, required } from '../core/option
 import { Random } from '../core/random.js';
 import type { AnyMatrix } from '../core/sparse-matrix.js';
 import type { Complex, Scalar } from '../core/types.js';
+import type { FamilyParameters } from '../equations/family.js';
 import { Program } from '../equations/compile.js';
 import { differentiate } from '../equations/differentiate.js';
 import { EIGENVALUE } from '../equations/expression.js';
@@ -17,17 +18,15 @@ import { analyticDerivative, cauchyRule } from '../linalg/cauchy.js';
 import { inner, times } from '../linalg/products.js';
 import { combine, weightedSum } from '../linalg/sums.js';
 
-export type ParameterValues = Readonly<Record<string, Scalar | string>>;
-
 export interface MatrixTerm {
   matrix: MatrixLike;
   /** Text in the eigenvalue, a constant, or an analytic function. 1 by default. */
-  f?: string | Scalar | ((lambda: Complex, parameters: ParameterValues) => Scalar);
+  f?: string | Scalar | ((lambda: Complex, parameters: FamilyParameters) => Scalar);
 }
 
 /** Σ f·matrix; or the whole matrix as a function; or the coefficients of a polynomial, ascending. */
 export type MatrixFunction =
-  | { terms: readonly MatrixTerm[]; parameters?: ParameterValues; eigenvalue?: string }
+  | { terms: readonly MatrixTerm[]; parameters?: FamilyParameters; eigenvalue?: string }
   | ((lambda: Complex) => MatrixLike)
   | readonly MatrixLike[];
 

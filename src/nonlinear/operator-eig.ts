@@ -8,7 +8,7 @@ import { type OperatorProblem, readOperator, requireEigenproblem } from '../equa
 import { EIGENVALUE, dependsOn } from '../equations/expression.js';
 import { phaseOf } from '../linalg/columns.js';
 import { scaled } from '../linalg/sums.js';
-import { type Solution, solutionOf } from '../spectral/chebyshev-function.js';
+import { type SolutionFunction, solutionOf } from '../spectral/chebyshev-function.js';
 import { evaluatorOf } from '../spectral/coefficient.js';
 import { IntervalOperator } from '../spectral/interval-operator.js';
 import { Cell } from './contour/cell.js';
@@ -27,7 +27,7 @@ export type OperatorEigOptions = ContourOptions;
 /** `stats.degree` is the highest degree of a polynomial that was solved for. */
 export interface OperatorEigResult extends ContourResult<ContourStats & { degree: number }> {
   /** Of unit L² norm. For a system, each returns the values of all the unknowns. */
-  functions: Solution<'complex'>[];
+  functions: SolutionFunction<'complex'>[];
 }
 
 /** Whether every coefficient is real at a real eigenvalue. */

@@ -6,9 +6,9 @@ import { COMMON_OPTIONS, complexNumber, listOf, readFields, readOptions } from '
 import type { CommonOptions, Evidence, Scalar } from '../core/types.js';
 import { EIGENVALUE, constant, dependsOn, sub } from '../equations/expression.js';
 import { type OperatorProblem, coefficientsOf, readOperator } from '../equations/operator.js';
-import { type Parameter, readParameter } from '../equations/scope.js';
+import { type ParameterDefinition, readParameter } from '../equations/scope.js';
 import { combine } from '../linalg/sums.js';
-import { type Solution, solutionOf } from './chebyshev-function.js';
+import { type SolutionFunction, solutionOf } from './chebyshev-function.js';
 import { evaluatorOf } from './coefficient.js';
 import { Grid } from './grid.js';
 import { IntervalOperator } from './interval-operator.js';
@@ -21,13 +21,13 @@ export interface LinearBoundaryValueResult extends Evidence<{
   degree: number;
   factorizations: number;
 }> {
-  solution: Solution;
+  solution: SolutionFunction;
 }
 
 /** Further right-hand sides, added to any that the text has. Omitted ones are zero. */
 export interface LinearBoundaryValueData {
   /** One for each equation: a number, text or a function. */
-  forcing?: readonly Parameter[];
+  forcing?: readonly ParameterDefinition[];
   /** One for each condition in `boundary`. */
   boundary?: readonly Scalar[];
 }

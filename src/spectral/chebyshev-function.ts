@@ -192,12 +192,12 @@ export interface SystemFunction<F extends Field = Field> {
 }
 
 /** A ChebyshevFunction for one unknown, and a SystemFunction for several. */
-export type Solution<F extends Field = Field> = ChebyshevFunction<F> | SystemFunction<F>;
+export type SolutionFunction<F extends Field = Field> = ChebyshevFunction<F> | SystemFunction<F>;
 
 export function solutionOf<F extends Field>(
   names: readonly string[],
   parts: readonly ChebyshevFunction<F>[],
-): Solution<F> {
+): SolutionFunction<F> {
   if (parts.length === 1) return parts[0];
   const components = Object.fromEntries(names.map((name, j) => [name, parts[j]]));
   return Object.assign((x: number) => parts.map((part) => part(x)), {

@@ -8,7 +8,7 @@ import { Program } from '../equations/compile.js';
 import { VARIABLE } from '../equations/expression.js';
 import { readDomain } from '../equations/operator.js';
 import {
-  type Parameters,
+  type ParameterDefinitions,
   Scope,
   readName,
   readParameter,
@@ -53,7 +53,7 @@ export function typicalSize(f: (x: number) => Complex, domain: readonly number[]
 export interface ChebyshevOptions {
   /** For text: the name of its variable, `'x'` by default, and its parameters. */
   variable?: string;
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 /** Approximates a function, or text, to rounding accuracy on each piece of `domain`. */

@@ -8,7 +8,7 @@ export {
 export type {
   ChebyshevData,
   ChebyshevFunction,
-  Solution,
+  SolutionFunction,
   SystemFunction,
 } from './chebyshev-function.js';
 export { type ChebyshevOptions, chebyshev } from './chebyshev.js';

@@ -3,7 +3,7 @@ import { packComplex } from '../core/arrays.js';
 import type { Scalar } from '../core/types.js';
 import {
   type ChebyshevFunction,
-  type Solution,
+  type SolutionFunction,
   chebyshevFunction,
   solutionOf,
 } from './chebyshev-function.js';
@@ -13,7 +13,7 @@ type Stored =
   | { components: Record<string, ChebyshevFunction> };
 
 /** The inverse of `toJSON`. The components of a system must be revived first. */
-export function reviveSolution(json: unknown): Solution {
+export function reviveSolution(json: unknown): SolutionFunction {
   const stored = json as Stored;
   if ('components' in stored)
     return solutionOf(Object.keys(stored.components), Object.values(stored.components));

@@ -3,6 +3,7 @@ import { maxAbs } from '../core/arrays.js';
 import { ResolventError, invalidArgument } from '../core/errors.js';
 import { pick, range } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
+import type { ParameterValues } from '../equations/system.js';
 import { asColumn } from '../linalg/columns.js';
 import { DenseLU } from '../linalg/dense/triangular.js';
 import { awaitedNewton } from './awaited.js';
@@ -10,8 +11,6 @@ import type { StateFunction, Stepper } from './problem.js';
 import { SimulatorError } from './simulator/error.js';
 import { Program } from './simulator/program.js';
 import { Session, type SimulatorOptions, calling } from './simulator/session.js';
-
-export type Parameters = Record<string, number>;
 
 /** Close it when the run is over. */
 export class Flow {
@@ -63,20 +62,24 @@ export class Flow {
     return state;
   }
 
-  #invoke(f: StateFunction, state: Float64Array, parameters: Parameters, size = state.length) {
+  #invoke(f: StateFunction, state: Float64Array, parameters: ParameterValues, size = state.length) {
     const begin = () => calling(() => f(state.slice(), { ...parameters }));
     return this.session.run(begin, size, parameters);
   }
 
   /** The user's state, with the constraints restored. */
-  async consistent(u: Float64Array, parameters: Parameters): Promise<Float64Array> {
+  async consistent(u: Float64Array, parameters: ParameterValues): Promise<Float64Array> {
     const { restore, constraints } = this.stepper;
     const state = this.expand(u);
     if (restore) return this.expand(u, await this.#invoke(restore, state, parameters));
     return constraints ? this.#solveConstraints(constraints, state, parameters) : state;
   }
 
-  async #solveConstraints(constraints: StateFunction, state: Float64Array, parameters: Parameters) {
+  async #solveConstraints(
+    constraints: StateFunction,
+    state: Float64Array,
+    parameters: ParameterValues,
+  ) {
     const { algebraic = [] } = this.stepper;
     const count = algebraic.length;
     const withValues = (y: Float64Array) => {
@@ -103,7 +106,7 @@ export class Flow {
   }
 
   /** One call of the simulator, or of `step` in its place. */
-  async advance(u: Float64Array, parameters: Parameters, step = this.stepper.step) {
+  async advance(u: Float64Array, parameters: ParameterValues, step = this.stepper.step) {
     const state = await this.consistent(u, parameters);
     const begin = () => {
       this.calls++;
@@ -118,7 +121,7 @@ export class Flow {
   }
 
   /** Takes later guesses of the algebraic unknowns from this point. */
-  async settleAt(u: Float64Array, parameters: Parameters): Promise<Float64Array> {
+  async settleAt(u: Float64Array, parameters: ParameterValues): Promise<Float64Array> {
     return (this.template = await this.consistent(u, parameters));
   }
 

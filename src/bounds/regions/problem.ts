@@ -14,7 +14,7 @@ import {
 } from '../../core/options.js';
 import { Program } from '../../equations/compile.js';
 import { VARIABLE } from '../../equations/expression.js';
-import { type Parameters, Scope, readParameters } from '../../equations/scope.js';
+import { type ParameterDefinitions, Scope, readParameters } from '../../equations/scope.js';
 import { boxHost, torusHost } from './flat-hosts.js';
 import type { Host } from './host.js';
 import { sphereHost } from './sphere-host.js';
@@ -39,7 +39,7 @@ export interface LaplaceBeltramiEigProblem {
   inside?: string | ((...point: number[]) => boolean);
   /** The V of −Δ + V, which must be bounded. */
   potential?: string | number | ((...point: number[]) => number);
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 export interface Region {
@@ -102,7 +102,7 @@ function compile(
   source: Source,
   name: string,
   { variables }: Host,
-  parameters?: Parameters,
+  parameters?: ParameterDefinitions,
 ): (point: number[]) => unknown {
   if (typeof source === 'number') return () => source;
   if (typeof source === 'function') return (point) => source(...point.slice(0, 3));

@@ -13,7 +13,7 @@ import {
   required,
 } from '../../core/options.js';
 import type { CommonOptions } from '../../core/types.js';
-import type { Parameters } from '../../equations/scope.js';
+import type { ParameterDefinitions } from '../../equations/scope.js';
 import { chebyshev } from '../../spectral/chebyshev.js';
 import type { Bounds, Guarantee } from '../guarantee.js';
 import { extremesOf } from './extremes.js';
@@ -23,7 +23,7 @@ import { type FunctionOfX, endsOf, functionOn } from './trial-space.js';
 export interface ComparisonBoundsProblem {
   domain: readonly (number | string)[];
   weight: FunctionOfX;
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 export interface ComparisonBoundsOptions extends CommonOptions {

@@ -19,7 +19,7 @@ import {
   readFields,
   required,
 } from '../../core/options.js';
-import type { Parameters } from '../../equations/scope.js';
+import type { ParameterDefinitions } from '../../equations/scope.js';
 import { denseProduct, times } from '../../linalg/products.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { chebyshev } from '../../spectral/chebyshev.js';
@@ -31,7 +31,7 @@ export type FunctionOfX = string | number | ((x: number) => number);
 export interface SchrodingerProblem {
   domain: readonly (number | string)[];
   potential?: FunctionOfX;
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 /** Trial functions: by their Gram matrices, as vectors for a matrix, or as functions on an interval. */
@@ -65,7 +65,7 @@ export function functionOn(
   name: string,
 ): ChebyshevFunction<'real'> {
   const ends = required(domain, 'problem.domain', 'an interval [a, b]') as number[];
-  const f = chebyshev(source as string, ends, { parameters: parameters as Parameters });
+  const f = chebyshev(source as string, ends, { parameters: parameters as ParameterDefinitions });
   if (f.field !== 'real') throw invalidArgument(name, 'real', source);
   return f as ChebyshevFunction<'real'>;
 }

@@ -3,7 +3,7 @@ import { maxAbs } from '../../core/arrays.js';
 import { invalidArgument } from '../../core/errors.js';
 import { linspace } from '../../core/lists.js';
 import { type Parsed, finiteNumber, interval, required } from '../../core/options.js';
-import { type Parameters, readParameter, readParameters } from '../../equations/scope.js';
+import { type ParameterDefinitions, readParameter, readParameters } from '../../equations/scope.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { chebyshev } from '../../spectral/chebyshev.js';
 
@@ -11,7 +11,7 @@ import { chebyshev } from '../../spectral/chebyshev.js';
 export interface ChannelFlow {
   /** The velocity U: text in `y`, or a function. */
   profile: string | number | ((y: number) => number);
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
   /** The positions of the walls, [−1, 1] by default. */
   domain?: readonly [number, number];
   /** Adds the force `forcing`·u on a disturbance u, which raises every growth rate by as much. */

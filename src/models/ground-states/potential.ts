@@ -2,7 +2,7 @@ import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { readFields, required, satisfying } from '../../core/options.js';
 import { Program } from '../../equations/compile.js';
 import { VARIABLE, dependsOn } from '../../equations/expression.js';
-import { type Parameters, Scope, readParameters } from '../../equations/scope.js';
+import { type ParameterDefinitions, Scope, readParameters } from '../../equations/scope.js';
 
 export type SpatialFunction = (x: number, y: number, z: number) => number;
 
@@ -10,7 +10,7 @@ export type SpatialFunction = (x: number, y: number, z: number) => number;
 export interface BoundStatesProblem {
   /** Text in `r`, or in `x`, `y`, `z` and `r`; or a function of (r) or of (x, y, z). */
   potential: string | ((x: number, y: number, z: number) => number);
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 export interface Potential {

@@ -6,7 +6,7 @@ import type { Complex, Scalar } from '../../core/types.js';
 import { Program } from '../../equations/compile.js';
 import { differentiate } from '../../equations/differentiate.js';
 import { VARIABLE, mul, sub, symbol } from '../../equations/expression.js';
-import { type Parameters, Scope, readParameters } from '../../equations/scope.js';
+import { type ParameterDefinitions, Scope, readParameters } from '../../equations/scope.js';
 
 /** φ_tt = Δφ − potential·φ + nonlinearity, for r ≥ 1. */
 export interface RadialWaveProblem {
@@ -16,7 +16,7 @@ export interface RadialWaveProblem {
   nonlinearity?: string;
   /** Text in `r`, which decays faster than 1/r². */
   potential?: string;
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 export class RadialEquation {

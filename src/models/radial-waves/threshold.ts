@@ -4,7 +4,12 @@ import { COMMON_OPTIONS, readOptions, required } from '../../core/options.js';
 import type { CommonOptions, Warning } from '../../core/types.js';
 import { Program } from '../../equations/compile.js';
 import { VARIABLE } from '../../equations/expression.js';
-import { type Parameter, type Parameters, Scope, readParameter } from '../../equations/scope.js';
+import {
+  type ParameterDefinition,
+  type ParameterDefinitions,
+  Scope,
+  readParameter,
+} from '../../equations/scope.js';
 import { findSwitch } from '../../linalg/switch.js';
 import { RadialEquation, type RadialWaveProblem } from './equation.js';
 import { Evolution, NEAR_INFINITY } from './evolution.js';
@@ -30,7 +35,10 @@ const DEGREES = [64, 96, 140, 200, 280];
 const DURATION = 2000;
 
 /** Returns the values of the shape at any points. */
-function readShape(shape: Parameter, parameters?: Parameters): (points: number[]) => Float64Array {
+function readShape(
+  shape: ParameterDefinition,
+  parameters?: ParameterDefinitions,
+): (points: number[]) => Float64Array {
   const scope = new Scope({ variable: 'x', parameters });
   const program = new Program([scope.bind(scope.expressionOf(shape, 'shape'))], [VARIABLE]);
   return (points) => {

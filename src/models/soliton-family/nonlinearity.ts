@@ -4,7 +4,7 @@ import { readFields, required, text } from '../../core/options.js';
 import { Program } from '../../equations/compile.js';
 import { differentiate } from '../../equations/differentiate.js';
 import { VARIABLE } from '../../equations/expression.js';
-import { type Parameters, Scope, readParameters } from '../../equations/scope.js';
+import { type ParameterDefinitions, Scope, readParameters } from '../../equations/scope.js';
 import { type OdeStep, integrateOde, stateAlong } from '../../linalg/ode.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
 import { findRoot } from '../../linalg/roots.js';
@@ -12,7 +12,7 @@ import { findRoot } from '../../linalg/roots.js';
 export interface SolitonFamilyProblem {
   /** g, as text in `s`. */
   nonlinearity: string;
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
 }
 
 /** g and its first two derivatives at s. */

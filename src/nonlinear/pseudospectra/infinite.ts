@@ -13,8 +13,8 @@ import {
   symbol,
 } from '../../equations/expression.js';
 import {
-  type Parameter,
-  type Parameters,
+  type ParameterDefinition,
+  type ParameterDefinitions,
   Scope,
   readName,
   readParameter,
@@ -27,10 +27,10 @@ import type { SigmaMin } from './matrices.js';
 /** If no entry holds the eigenvalue, the matrix stands for A − λI. */
 export interface InfiniteMatrix {
   /** Maps each offset d to the entries (n, n + d): a constant, or text or a function in the row n. */
-  diagonals: Readonly<Record<number, Parameter>>;
+  diagonals: Readonly<Record<number, ParameterDefinition>>;
   /** Whether n runs over 0, 1, 2, …, which is the default, or over all the integers. */
   indices?: 'natural' | 'integer';
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
   /** `'n'` by default. */
   variable?: string;
   eigenvalue?: string;

@@ -3,10 +3,11 @@ import { norm2 } from '../../core/arrays.js';
 import { hasCode } from '../../core/errors.js';
 import type { Random } from '../../core/random.js';
 import type { Warning } from '../../core/types.js';
+import type { ParameterValues } from '../../equations/system.js';
 import { asColumn } from '../../linalg/columns.js';
 import { measureAccuracy } from '../accuracy.js';
 import { type Accuracy, derivativeError, differentiate, isNoisy, mix } from '../differences.js';
-import type { Flow, Parameters } from '../flow.js';
+import type { Flow } from '../flow.js';
 import { SimulatorError } from '../simulator/error.js';
 import type { AsyncOperator } from '../subspace.js';
 
@@ -51,7 +52,7 @@ export class SteadyEquation {
     return x.subarray(0, this.size);
   }
 
-  parametersOf(x: Float64Array): Parameters {
+  parametersOf(x: Float64Array): ParameterValues {
     const [{ parameters }, { free }] = [this.flow.stepper, this.settings];
     return free ? { ...parameters, [free.name]: x[this.size] } : parameters;
   }

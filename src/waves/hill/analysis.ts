@@ -9,7 +9,7 @@ import {
   readOperator,
   requireEigenproblem,
 } from '../../equations/operator.js';
-import type { Solution } from '../../spectral/chebyshev-function.js';
+import type { SolutionFunction } from '../../spectral/chebyshev-function.js';
 import { leadingTerms } from '../../spectral/orders.js';
 import { requireLocal } from '../line-operator.js';
 import { type PowerTerm, degreeOf, powerTerms } from '../power-terms.js';
@@ -38,7 +38,7 @@ export interface AnalysisSettings extends LineSettings {
 export interface Analysis {
   exponents: number[];
   spectra: Spectrum[];
-  functions: Solution<'complex'>[];
+  functions: SolutionFunction<'complex'>[];
   growth: number;
   /** Where `growth` occurs, unless that is in no spectrum that was solved for. */
   fastest?: Spectrum;

@@ -9,7 +9,7 @@ import { fixPhases, normalizeColumns } from '../../linalg/columns.js';
 import { denseProduct } from '../../linalg/products.js';
 import {
   type ChebyshevFunction,
-  type Solution,
+  type SolutionFunction,
   chebyshevFunction,
   solutionOf,
   trimmed,
@@ -61,7 +61,7 @@ export function eigenfunctions(
   { vectors, survivors }: Spectrum,
   basis: Basis,
   names: readonly string[],
-): Solution<'complex'>[] {
+): SolutionFunction<'complex'>[] {
   if (!vectors || survivors.length === 0) return [];
   const chosen = normalizeColumns(vectors.selectColumns(survivors.map((entry) => entry.column)));
   const size = chosen.rows / names.length;

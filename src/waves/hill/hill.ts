@@ -20,7 +20,7 @@ import {
 import type { CommonOptions, Complex, Evidence } from '../../core/types.js';
 import { type OperatorProblem, readOperator } from '../../equations/operator.js';
 import { maximize } from '../../linalg/maximize.js';
-import type { Solution } from '../../spectral/chebyshev-function.js';
+import type { SolutionFunction } from '../../spectral/chebyshev-function.js';
 import { type Analysis, type AnalysisSettings, analyze } from './analysis.js';
 import type { Eigenvalue } from './spectrum.js';
 
@@ -57,7 +57,7 @@ export interface HillResult extends Evidence<{ modes: number; solves: number }> 
   /** Estimates of the absolute errors. */
   errors: number[];
   /** Bloch functions of unit norm on one period, or eigenfunctions of unit norm on the line. */
-  functions?: Solution<'complex'>[];
+  functions?: SolutionFunction<'complex'>[];
   /** The greatest real part found, between the exponents too. Infinite if there is no bound. */
   maxGrowth: number;
   /** Where `maxGrowth` occurs. Absent if it is infinite, or belongs to the essential spectrum on the line. */

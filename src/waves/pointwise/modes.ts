@@ -10,7 +10,7 @@ import { columnNorms, phaseOf } from '../../linalg/columns.js';
 import { denseProduct } from '../../linalg/products.js';
 import { combine, scaled } from '../../linalg/sums.js';
 import {
-  type Solution,
+  type SolutionFunction,
   chebyshevFunction,
   fromLocal,
   solutionOf,
@@ -75,7 +75,7 @@ export function modeResidual(mode: Mode): number {
 }
 
 /** The unknowns on the window, scaled so that the largest value is about 1. */
-export function modeFunction(mode: Mode): Solution<'complex'> {
+export function modeFunction(mode: Mode): SolutionFunction<'complex'> {
   const { grid, value } = mode;
   const { system, scales, unknowns } = grid.pencil;
   const states = scales.map((scale, j) => mul(scale, symbol(`<state ${j}>`)));

@@ -12,7 +12,7 @@ import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../../co
 import type { OperatorProblem } from '../../equations/operator.js';
 import { singularValues } from '../../linalg/dense/orthogonal.js';
 import { combine } from '../../linalg/sums.js';
-import type { Solution } from '../../spectral/chebyshev-function.js';
+import type { SolutionFunction } from '../../spectral/chebyshev-function.js';
 import { windowWarnings } from '../far-field.js';
 import { readLineOperator } from '../line-operator.js';
 import { isLocalized, modeFunction, modeResidual } from './modes.js';
@@ -43,7 +43,7 @@ export interface PointwiseSpectrumResult extends Evidence<{
   /** At a branch point, the double root ν of the solutions exp(νx) of the far field. */
   exponent?: Complex;
   /** The mode of an eigenvalue or a resonance, on the window. Empty at a branch point. */
-  functions: Solution<'complex'>[];
+  functions: SolutionFunction<'complex'>[];
 }
 
 const OPTIONS = { ...COMMON_OPTIONS, near: complexNumber, window: interval };

@@ -22,7 +22,12 @@ import {
   symbol,
   unknown,
 } from '../../equations/expression.js';
-import { type Parameters, Scope, readName, readParameters } from '../../equations/scope.js';
+import {
+  type ParameterDefinitions,
+  Scope,
+  readName,
+  readParameters,
+} from '../../equations/scope.js';
 
 /** An evolution equation u_t = F(u) on the line. */
 export interface PulseProblem {
@@ -30,7 +35,7 @@ export interface PulseProblem {
   equations: readonly string[];
   /** `['u']` by default. */
   unknowns?: readonly string[];
-  parameters?: Parameters;
+  parameters?: ParameterDefinitions;
   /** The name of the position, `'x'` by default. */
   variable?: string;
   /** Of the unknowns. By default they are complex if a coefficient is. */

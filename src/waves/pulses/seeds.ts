@@ -9,7 +9,7 @@ import { qr } from '../../linalg/dense/orthogonal.js';
 import { eigs } from '../../linalg/krylov/eigs.js';
 import { addProduct, denseProduct } from '../../linalg/products.js';
 import { combine, scaled } from '../../linalg/sums.js';
-import { type Solution, solutionOf } from '../../spectral/chebyshev-function.js';
+import { type SolutionFunction, solutionOf } from '../../spectral/chebyshev-function.js';
 import { sincFunctions } from '../../spectral/sinc.js';
 import type { LinePencil } from '../pointwise/pencil.js';
 import { exponentsAt, physicalPoint } from '../pointwise/splitting.js';
@@ -25,7 +25,7 @@ export interface Seed {
 export interface Eigenmode {
   value: Complex;
   residual: number;
-  eigenfunction(): Solution;
+  eigenfunction(): SolutionFunction;
 }
 
 /** The linearization, with the zero eigenvalues of the symmetries moved far to the left. */

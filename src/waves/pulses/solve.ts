@@ -16,7 +16,7 @@ import { DenseLU } from '../../linalg/dense/triangular.js';
 import { newton } from '../../linalg/newton.js';
 import {
   type ChebyshevFunction,
-  type Solution,
+  type SolutionFunction,
   solutionOf,
 } from '../../spectral/chebyshev-function.js';
 import { betterSincGrid, sincDefects, sincFunctions } from '../../spectral/sinc.js';
@@ -34,7 +34,7 @@ export interface StationaryPulseOptions extends CommonOptions {
 
 /** The solution is profile(x − speed·t)·exp(i·frequency·t). */
 export interface PulseState {
-  profile: Solution;
+  profile: SolutionFunction;
   frequency: number;
   speed: number;
   /** The largest modulus of any unknown. */

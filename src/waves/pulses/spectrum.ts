@@ -3,7 +3,7 @@ import * as complex from '../../core/complex.js';
 import { range } from '../../core/lists.js';
 import { complexNumber, listOf, readOptions } from '../../core/options.js';
 import type { Complex, Evidence, Scalar, Warning } from '../../core/types.js';
-import type { Solution } from '../../spectral/chebyshev-function.js';
+import type { SolutionFunction } from '../../spectral/chebyshev-function.js';
 import { Dispersion } from '../pointwise/dispersion.js';
 import { crestsAt } from '../pointwise/envelope.js';
 import { type Mode, modeFunction, modeResidual } from '../pointwise/modes.js';
@@ -44,7 +44,7 @@ export interface PulseStability {
 export interface PulseSpectrumResult extends PulseStability, Evidence<{ factorizations: number }> {
   pulse: StationaryPulseResult;
   /** For a complex unknown u, the components are `re(u)` and `im(u)`. */
-  functions: Solution[];
+  functions: SolutionFunction[];
 }
 
 /** A seed with this many e-foldings inside the grid is no part of the continuum. */

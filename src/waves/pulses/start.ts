@@ -6,18 +6,19 @@ import { largest, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { isRecord } from '../../core/options.js';
 import type { Complex } from '../../core/types.js';
-import { type Parameter, readParameter } from '../../equations/scope.js';
+import { type ParameterDefinition, readParameter } from '../../equations/scope.js';
 import { leastSquares } from '../../linalg/dense/orthogonal.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { combine } from '../../linalg/sums.js';
-import type { ChebyshevFunction, Solution } from '../../spectral/chebyshev-function.js';
+import type { ChebyshevFunction, SolutionFunction } from '../../spectral/chebyshev-function.js';
 import { evaluatorOf } from '../../spectral/coefficient.js';
 import { type SincGrid, betterSincGrid, sincDefects, sincNodes } from '../../spectral/sinc.js';
 import { DiscretePulse, type Pulse, onGrid } from './discrete.js';
 import type { PulseEquations } from './equations.js';
 
 /** A guess at a pulse: text or a function for each unknown, or anything with a `profile`. */
-export type PulseStart = Parameter | readonly Parameter[] | { profile: Solution };
+export type PulseStart =
+  ParameterDefinition | readonly ParameterDefinition[] | { profile: SolutionFunction };
 
 type Shape = (x: number) => Complex;
 
