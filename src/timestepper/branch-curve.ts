@@ -6,10 +6,10 @@ import { orderBy } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import { Random } from '../core/random.js';
 import type { CommonOptions, Warning } from '../core/types.js';
-import { awaited } from '../linalg/arclength/steps.js';
+import { type Steps, awaited } from '../linalg/arclength/steps.js';
 import type { Analysis, BranchPoint, Corrected, Curve } from '../linalg/arclength/types.js';
 import type { CurveEvent, CurveNode, Failure } from '../linalg/arclength/types.js';
-import { type Accuracy, derivativeError } from './differences.js';
+import { type Accuracy, derivativeError, mix } from './differences.js';
 import {
   type TimestepperModes,
   type Stability,
@@ -58,6 +58,13 @@ export interface CurveSettings extends CommonOptions {
   maxBasisSize?: number;
   range: readonly [number, number];
 }
+
+type Examined = Analysis<TimestepperPoint>;
+type SteadyEvent = CurveEvent<TimestepperPoint, Carried>;
+
+/** The rate at which the parameter changes along the branch. */
+const slopeOf = (at: Examined) => ('slope' in at ? Number(at.slope) : 0);
+const growingModes = ({ growth = [] }: Examined) => growth.filter((rate) => rate > 0).length;
 
 /** Beside a state with a multiplier this large, a blow-up is not the fault of the simulator. */
 const VIOLENT = 2;
@@ -229,10 +236,7 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     return { parameters, state, residual: at.norm, ...stability.modes, warnings };
   }
 
-  analyse({
-    context: { point, neutral },
-    tangent,
-  }: CurveNode<Carried>): Analysis<TimestepperPoint> {
+  analyse({ context: { point, neutral }, tangent }: CurveNode<Carried>): Examined {
     if (!point) throw new TypeError('A node is analysed before it is corrected.');
     const growth = activeModes(point, neutral).map((j) =>
       Math.log(complex.abs(point.multipliers[j])),
@@ -240,17 +244,33 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     return { point, growth, ...{ slope: tangent[tangent.length - 1] } };
   }
 
-  classify(event: CurveEvent<TimestepperPoint, Carried>): TimestepperSpecialPoint | undefined {
+  /** The analysis of the point as far beyond a turn as `far` lies before it. */
+  *#beyond(turn: CurveNode<Carried>, far: TimestepperPoint): Steps<Examined | undefined> {
+    const { flow, settings } = this.#equation;
+    const guess = turn.x.slice();
+    guess.set(mix(-1, flow.reduce(far.state), 2, turn.x));
+    if (settings.free) guess[guess.length - 1] = far.parameters[settings.free.name];
+    const node = yield* this.correct(guess, this.weigh(turn.tangent, turn.context), turn);
+    return 'failure' in node ? undefined : this.analyse(node);
+  }
+
+  /** At a fold one real multiplier crosses 1. A turn without that is the tip of a pitchfork. */
+  *#kindOfTurn({ node, before, after }: SteadyEvent): Steps<'fold' | 'branch'> {
+    const [near, far] = [before, after].sort((a, b) => Math.abs(slopeOf(a)) - Math.abs(slopeOf(b)));
+    // An end of the step that lies at the turn is on neither side of it.
+    const isAtTurn = Math.abs(slopeOf(near)) <= 0.01 * Math.abs(slopeOf(far));
+    const other = isAtTurn ? yield* this.#beyond(node, far.point) : near;
+    return other && (growingModes(other) - growingModes(far)) % 2 === 0 ? 'branch' : 'fold';
+  }
+
+  *classify(event: SteadyEvent): Steps<TimestepperSpecialPoint | undefined> {
     const { test, index, node, before, after } = event;
     const { point } = event.analysis;
     const warnings = point.warnings.filter(({ code }) => code !== 'MARGINAL_STABILITY');
     if (test === 'fold') {
       // With no multiplier near 1, the turn is an error of the tangent.
       if (point.multipliers.every((z) => complex.distance(z, 1) > 0.1)) return undefined;
-      // At a fold one real multiplier crosses 1. A turn without that is the tip of a pitchfork.
-      const [a, b] = [before, after].map(({ growth = [] }) => growth.filter((g) => g > 0).length);
-      const type = before !== after && (a - b) % 2 === 0 ? 'branch' : 'fold';
-      return { ...point, warnings, type, numerical: false };
+      return { ...point, warnings, type: yield* this.#kindOfTurn(event), numerical: false };
     }
     const mode = activeModes(point, node.context.neutral).at(index);
     if (mode === undefined) return undefined;
@@ -262,7 +282,6 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
       return { ...found, type: 'hopf', frequency: Math.abs(point.values[mode].im) };
     }
     if (re < 0) return { ...found, type: 'period-doubling' };
-    const [a, b] = [before, after].map((end) => ('slope' in end ? Number(end.slope) : 0));
-    return a * b <= 0 ? undefined : { ...found, type: 'branch' };
+    return slopeOf(before) * slopeOf(after) <= 0 ? undefined : { ...found, type: 'branch' };
   }
 }

@@ -137,6 +137,22 @@ test('a branch may start at a fold, or where the derivative vanishes', async () 
   assert.ok(!warningCodes(branch).includes('NOISY_SIMULATOR'));
 });
 
+test('a turn at an end of the range is told from the tip of a pitchfork', async () => {
+  for (const [type, slope] of [
+    ['fold', (x, p) => p - x * x],
+    ['fold', (x, p) => x * x - p],
+    ['branch', (x, p) => x * (p - x * x)],
+    ['branch', (x, p) => x * (x * x - p)],
+  ]) {
+    for (const low of [0, -0.3]) {
+      const stepper = map(([x], { p }) => [x + 0.2 * slope(x, p)], { p: 1 });
+      const branch = await continueTimestepper(stepper, { start: [1], free: 'p', range: [low, 1] });
+      assert.deepEqual(events(branch), [type]);
+      assertAllClose(places(branch), [0], 1e-6);
+    }
+  }
+});
+
 test('a pair that stays on the unit circle is no Hopf point', async () => {
   const step = ([x, y, z], { p }) => [
     x + 0.2 * (p + x - x ** 3),
