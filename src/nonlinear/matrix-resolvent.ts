@@ -3,7 +3,6 @@ import * as complex from '../core/complex.js';
 import { Matrix } from '../core/matrix.js';
 import { memoryLimit, requireMemory } from '../core/memory.js';
 import { Random } from '../core/random.js';
-import { radiusOf } from '../core/region.js';
 import { type AnyMatrix, SparseMatrix, entriesOf } from '../core/sparse-matrix.js';
 import type { Complex } from '../core/types.js';
 import { normalizeColumns } from '../linalg/columns.js';
@@ -18,7 +17,9 @@ import {
   type ContourOptions,
   type ContourResult,
   type ContourStats,
+  type Found,
   contourResult,
+  reachOf,
 } from './contour/result.js';
 import { searchRegion } from './contour/search.js';
 import { type AnalyticMatrix, backwardWeight } from './matrix-function.js';
@@ -46,7 +47,6 @@ class MatrixResolvent implements Resolvent {
   /** The size of the equilibrated matrix on the contour. */
   readonly #norm: number;
   readonly #seed: number | undefined;
-  /** A change of the eigenvalue that is small for the region. */
   readonly #reach: number;
 
   constructor(
@@ -64,7 +64,7 @@ class MatrixResolvent implements Resolvent {
     this.#problem = problem;
     this.#factorizer = factorizer;
     this.#seed = seed;
-    this.#reach = 1e-3 * radiusOf(region);
+    this.#reach = reachOf(region);
   }
 
   /** A vector of the original problem. */
@@ -151,24 +151,35 @@ class MatrixResolvent implements Resolvent {
   }
 }
 
+/** The vectors of the pairs are those of the original problem. */
+export function matrixResult(
+  size: number,
+  found: Found,
+  stats: NonlinearEigResult['stats'],
+): NonlinearEigResult {
+  const vectors = new Matrix(size, found.pairs.length, 'complex');
+  found.pairs.forEach(({ vector }, j) => vectors.setBlock(0, j, vector));
+  normalizeColumns(vectors);
+  return { ...contourResult(found, stats), vectors };
+}
+
 export function solveByContours(
   matrix: AnalyticMatrix,
   settings: ContourOptions,
 ): NonlinearEigResult {
-  return releasing(new Factorizer(), (factorizer) =>
-    searchRegion(
-      {
-        ...matrix,
-        discretize: (points) => new MatrixResolvent(matrix, factorizer, points, settings),
-      },
-      settings,
-      (found) => {
-        const vectors = new Matrix(matrix.size, found.pairs.length, 'complex');
-        found.pairs.forEach(({ resolvent, vector }, j) =>
-          vectors.setBlock(0, j, normalizeColumns(resolvent.restore(vector))),
-        );
-        return { ...contourResult(found), vectors, stats: { method: 'contour', ...found.stats } };
-      },
-    ),
-  );
+  return releasing(new Factorizer(), (factorizer) => {
+    const discretize = (points: readonly Complex[]) =>
+      new MatrixResolvent(matrix, factorizer, points, settings);
+    return searchRegion({ ...matrix, discretize }, settings, ({ pairs, warnings }, stats) => {
+      const restored = pairs.map((pair) => ({
+        ...pair,
+        vector: pair.resolvent.restore(pair.vector),
+      }));
+      return matrixResult(
+        matrix.size,
+        { pairs: restored, warnings },
+        { method: 'contour', ...stats },
+      );
+    });
+  });
 }

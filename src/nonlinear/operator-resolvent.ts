@@ -8,13 +8,14 @@ import { Random } from '../core/random.js';
 import type { Complex } from '../core/types.js';
 import { inner } from '../linalg/products.js';
 import { scaled } from '../linalg/sums.js';
-import { Grid } from '../spectral/grid.js';
-import type { IntervalOperator } from '../spectral/interval-operator.js';
+import { FIRST_LENGTH, Grid } from '../spectral/grid.js';
+import type { IntervalOperator, Piece } from '../spectral/interval-operator.js';
 import { operatorResidual } from '../spectral/residual.js';
 import {
   type Series,
   basisIntegral,
   chebyshevPoint,
+  evaluate,
   product,
   valuesOf,
 } from '../spectral/series.js';
@@ -55,6 +56,29 @@ function rowWeights(operator: IntervalOperator, z: Complex): number[] {
 }
 
 /**
+ * An equation with no condition, such as Legendre's, answers a smooth probe smoothly at any
+ * eigenvalue. So its grid must be told how fast the eigenfunctions oscillate: the probes have to
+ * reach the degree from which its highest derivative outweighs the other terms.
+ */
+function firstLength({ rows }: Piece, points: readonly Complex[]): number {
+  const degrees = rows
+    .filter(({ freedom, lead }) => freedom === 0 && lead.order > 0)
+    .flatMap(({ terms, lead }) =>
+      points.flatMap((z) =>
+        [-0.6, 0.1, 0.5].map((t) => {
+          const sizes = terms.map((term) => complex.abs(evaluate(term.coefficient(z, false), t)));
+          const leading = largest(sizes.filter((_, m) => terms[m].order === lead.order));
+          const wavenumbers = terms.map(({ order }, m) =>
+            order < lead.order ? (sizes[m] / leading) ** (1 / (lead.order - order)) : 0,
+          );
+          return Math.sqrt(1 - t * t) * largest(wavenumbers.filter(Number.isFinite));
+        }),
+      ),
+    );
+  return FIRST_LENGTH + 8 * Math.floor((2.5 * largest(degrees)) / 8);
+}
+
+/**
  * The coarsest grid that resolves the response to a probe at each point. At a singular end a
  * general probe has a response with logarithms, which no eigenfunction has. So these probes vanish
  * there, and are short, since rounding in a long one is enough to bring the logarithms back.
@@ -72,7 +96,10 @@ function resolvingGrid(
     return factors.reduce(product, ends.length ? series.subarray(0, 16) : series);
   };
   const tolerance = operator.pieces.some((piece) => piece.singular.includes(true)) ? 1e-12 : 1e-14;
-  let grid = new Grid(operator);
+  let grid = new Grid(
+    operator,
+    operator.pieces.map((piece) => firstLength(piece, points)),
+  ).refined(1);
   for (const z of points.toSorted((a, b) => complex.abs(b) - complex.abs(a))) {
     for (;;) {
       const u = new FactoredOperator(grid, z).solve(

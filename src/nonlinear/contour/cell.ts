@@ -32,6 +32,11 @@ type Disc = { center: Complex; radius: number };
 /** Off the middle, where symmetric problems put their eigenvalues. */
 const CUT = 0.5 + Math.SQRT2 / 61;
 
+/** On a thinner contour, the integrals along the two long sides would cancel. */
+const MAX_ASPECT = 300;
+/** On a smaller one, relative to its distance from the origin, the nodes would lose their digits. */
+const MIN_WIDTH = 1e-9;
+
 function segment(from: Complex, to: Complex): Edge {
   const [middle, half] = [
     complex.mul(0.5, complex.add(from, to)),
@@ -126,22 +131,20 @@ export class Cell {
     return re >= share.re[0] && re < share.re[1] && im >= share.im[0] && im < share.im[1];
   }
 
-  /** A cell with room round it: by a fraction of its radius, and enough to limit its aspect ratio. */
-  grown(fraction: number, aspect = Infinity): Cell {
+  /** A cell with room round it: by a fraction of its size, and enough to integrate round. */
+  grown(fraction: number): Cell {
+    const least = Math.max((2 * this.radius) / MAX_ASPECT, MIN_WIDTH * complex.abs(this.center));
     const widen = ([low, high]: readonly [number, number]): [number, number] => {
-      const margin =
-        Math.max(fraction * (high - low), (2 * this.radius) / aspect - (high - low)) / 2;
+      const margin = Math.max(fraction * (high - low), least - (high - low)) / 2;
       return [low - margin, high + margin];
     };
     const disc = this.#disc && {
       center: this.#disc.center,
-      radius: this.#disc.radius + fraction * this.radius,
+      radius: Math.max(this.#disc.radius + fraction * this.radius, least / 2),
     };
-    return new Cell(
-      this.#box && { re: widen(this.#box.re), im: widen(this.#box.im) },
-      disc,
-      this.#share,
-    );
+    const box = this.#box && { re: widen(this.#box.re), im: widen(this.#box.im) };
+    const cell = new Cell(box, disc, this.#share);
+    return cell.radius > this.radius ? cell : this;
   }
 
   split(): Cell[] {

@@ -5,7 +5,7 @@
 // not converge: it is enough that the poles found explain them.
 import { firstNonFinite } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
-import { indicesWhere, largest, pick, range, sum } from '../../core/lists.js';
+import { indicesWhere, pick, range, sum } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { Random } from '../../core/random.js';
 import type { Complex } from '../../core/types.js';
@@ -31,6 +31,8 @@ export interface Estimate {
 export interface Plan {
   nodes: number;
   probes: number;
+  /** The block rows of the Hankel matrix, which takes twice as many moments. */
+  blocks: number;
   /** Whether to use only the upper half of the contour. */
   isSymmetric: boolean;
 }
@@ -45,7 +47,6 @@ export class Moments {
   readonly #cell: Cell;
   readonly #resolvent: Resolvent;
   readonly #plan: Plan;
-  readonly #blocks: number;
   readonly #nodes: Complex[];
   /** The nodes and weights, after the cell is moved to the unit disc. */
   readonly #points: Complex[];
@@ -61,7 +62,7 @@ export class Moments {
 
   constructor(cell: Cell, resolvent: Resolvent, plan: Plan) {
     const { size } = resolvent;
-    const { probes, isSymmetric } = plan;
+    const { probes, blocks, isSymmetric } = plan;
     const rule = cell.quadrature(plan.nodes);
     const used = indicesWhere(rule.nodes, (z) => !isSymmetric || z.im > 0);
     const local = (z: Complex) => complex.div(complex.sub(z, cell.center), cell.radius);
@@ -71,7 +72,6 @@ export class Moments {
     this.#cell = cell;
     this.#resolvent = resolvent;
     this.#plan = plan;
-    this.#blocks = probes >= 8 ? 5 : 8;
     this.#nodes = pick(rule.nodes, used);
     this.#points = this.#nodes.map(local);
     this.#weights = pick(rule.weights, used).map((weight) =>
@@ -84,16 +84,20 @@ export class Moments {
     ).over('complex');
     this.#sketches = new Matrix(this.#left.cols * probes, used.length + 1, 'complex');
 
-    const moments = new Matrix(size * probes, this.#blocks, 'complex');
-    const powers = this.#powers(this.#blocks);
+    const moments = new Matrix(size * probes, blocks, 'complex');
+    const powers = this.#powers(blocks);
     let done = 0;
     for (const batch of resolvent.solve([...this.#nodes, witness], probes)) {
       this.#sketches.setBlock(0, done, this.#sketch(batch));
-      addProduct(moments, 1, batch, powers.block(done, 0, batch.cols, this.#blocks));
+      addProduct(moments, 1, batch, powers.block(done, 0, batch.cols, blocks));
       done += batch.cols;
     }
     this.isSingular = firstNonFinite(this.#sketches.data) >= 0;
     this.#moments = reshaped(this.#fold(moments), size);
+  }
+
+  get nodeCount(): number {
+    return this.#nodes.length;
   }
 
   #sketch(batch: Matrix): Matrix {
@@ -115,11 +119,26 @@ export class Moments {
     return Matrix.fromFunction(this.#sketches.cols, count, entry, 'complex');
   }
 
-  /** The relative rounding error of a solve, from a second difference at the worst node. */
+  /** The relative rounding error of a solve at the worst node, which `estimates` then allows for. */
   measureNoise(): number {
+    return (this.#noise = this.#noiseAt(this.#nodesBySize().pop()));
+  }
+
+  /** Whether the solves are all rounding even at the best node. */
+  isSingularEverywhere(): boolean {
+    return this.#noiseAt(this.#nodesBySize().shift()) > 1e-2;
+  }
+
+  /** The nodes with a finite solution, by its size. */
+  #nodesBySize(): number[] {
     const sizes = columnNorms(this.#sketches).slice(0, -1);
-    const worst = sizes.indexOf(largest(sizes));
-    const node = this.#nodes[worst];
+    return indicesWhere(sizes, Number.isFinite).sort((i, j) => sizes[i] - sizes[j]);
+  }
+
+  /** From a second difference, over a step too short for anything else to show. */
+  #noiseAt(index: number | undefined): number {
+    if (index === undefined) return Infinity;
+    const [node, sketch] = [this.#nodes[index], this.#sketches.columnsView(index)];
     const step =
       2 ** Math.round(Math.log2(Math.max(1e-9 * this.#cell.radius, 1e-13 * complex.abs(node))));
     const nearby = [-1, 1].map((sign) => complex.add(node, complex.of(sign * step, sign * step)));
@@ -128,14 +147,15 @@ export class Moments {
     );
     const difference = combine(
       [1, -2, 1],
-      [sketches.columnsView(0), this.#sketches.columnsView(worst), sketches.columnsView(1)],
+      [sketches.columnsView(0), sketch, sketches.columnsView(1)],
     );
-    return (this.#noise = difference.normFrobenius() / sizes[worst]);
+    const noise = difference.normFrobenius() / sketch.normFrobenius();
+    return Number.isNaN(noise) ? Infinity : noise;
   }
 
   /** The poles that the moments show, or nothing if they do not explain the resolvent. */
   estimates(): Estimate[] | undefined {
-    const [blocks, rows, cols] = [this.#blocks, this.#left.cols, this.#plan.probes];
+    const [blocks, rows, cols] = [this.#plan.blocks, this.#left.cols, this.#plan.probes];
     const norms = columnNorms(this.#sketches);
     // The rank is judged against the integrand, so that an empty region has rank zero.
     const size = sum(this.#weights.map((weight, j) => complex.abs(weight) * norms[j]));

@@ -15,8 +15,8 @@ import type { Eigenpair, Resolvent } from './problem.js';
 /** A backward error that cannot be told from zero. */
 const ROUNDING = 1e-14;
 
-export interface Polisher {
-  resolvent: Resolvent;
+export interface Polisher<R extends Resolvent = Resolvent> {
+  resolvent: R;
   /** The radius of the cell. */
   scale: number;
   /** The largest residual that is accepted. */
@@ -32,7 +32,10 @@ export const spreadOf = (group: readonly Estimate[]): number =>
   largest(group.map(({ value }) => complex.distance(value, meanOf(group))));
 
 /** The classes of items that chains of steps within `reach` connect. */
-export function linkedGroups(estimates: readonly Estimate[], reach: number): Estimate[][] {
+export function linkedGroups<T extends { value: Complex }>(
+  estimates: readonly T[],
+  reach: number,
+): T[][] {
   const rest = new Set(estimates);
   return estimates.flatMap((seed) => {
     const group = rest.delete(seed) ? [seed] : [];
@@ -50,7 +53,7 @@ const nudged = (z: Complex, scale: number, times: number) =>
   complex.add(z, 30 ** times * Number.EPSILON * (complex.abs(z) + 1e-3 * scale));
 
 /** Nonlinear inverse iteration. Returns nothing if it strays beyond `reach` or does not converge. */
-export function newton(
+export function inverseIteration(
   { resolvent, scale, tolerance }: Polisher,
   estimate: Estimate,
   reach: number,
@@ -116,7 +119,7 @@ export function asSemisimple(
   group: readonly Estimate[],
   reach: number,
 ): Eigenpair[] | undefined {
-  const first = newton(polisher, { ...group[0], value: meanOf(group) }, reach);
+  const first = inverseIteration(polisher, { ...group[0], value: meanOf(group) }, reach);
   if (!first) return undefined;
   const { resolvent, scale } = polisher;
   const { Q } = qr(Matrix.joinColumns(group.map((member) => member.vector())));
@@ -177,7 +180,7 @@ export function resolveCluster(
   reach: number,
 ): Eigenpair[] | undefined {
   if (group.length === 1) {
-    const pair = newton(polisher, group[0], reach);
+    const pair = inverseIteration(polisher, group[0], reach);
     return pair && [pair];
   }
   const whole = asSemisimple(polisher, group, reach) ?? asDefective(polisher, group);

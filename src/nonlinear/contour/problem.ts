@@ -10,6 +10,8 @@ export interface ContourProblem<R extends Resolvent> {
   isOtherwiseReal: boolean;
   /** A discretization that is accurate near the given points, and more so with each `effort`. */
   discretize(points: readonly Complex[], effort: number): R;
+  /** Called once if the region does not settle whole. It throws if splitting cannot help. */
+  diagnose?(): void;
 }
 
 /** T(z), factored. */

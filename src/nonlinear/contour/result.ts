@@ -1,6 +1,7 @@
 // The options and the result fields that all contour solvers share.
+import * as complex from '../../core/complex.js';
 import { COMMON_OPTIONS, integerFrom, readOptions, required } from '../../core/options.js';
-import { type Region, readRegion } from '../../core/region.js';
+import { type Region, depthIn, radiusOf, readRegion } from '../../core/region.js';
 import type { CommonOptions, Complex, Evidence, Warning } from '../../core/types.js';
 import type { Eigenpair } from './problem.js';
 
@@ -20,11 +21,10 @@ export interface ContourStats {
   nodes: number;
 }
 
-/** The eigenpairs, each with the discretization that its vector belongs to. */
-export interface Found<R> {
-  pairs: (Eigenpair & { resolvent: R })[];
+/** The eigenpairs in a region, in order, and what is doubtful about them. */
+export interface Found<Pair extends Eigenpair = Eigenpair> {
+  pairs: Pair[];
   warnings: Warning[];
-  stats: ContourStats;
 }
 
 /** What the solvers that find every eigenvalue in a region return, besides vectors or functions. */
@@ -58,7 +58,49 @@ export function readContourOptions(solver: string, options: unknown): ContourOpt
   };
 }
 
-export const contourResult = ({ pairs, warnings, stats }: Found<unknown>): ContourResult => ({
+/** A change of the eigenvalue that is small for the region. */
+export const reachOf = (region: Region): number => 1e-3 * radiusOf(region);
+
+/** Keeps the pairs in the region, or on its boundary to rounding, and sorts them. */
+export function reportInside<Pair extends Eigenpair>(all: Pair[], region: Region): Found<Pair> {
+  const size = (pair: Pair) => complex.abs(pair.value) + reachOf(region);
+  const margin = (pair: Pair) => 1e-12 * size(pair) + Math.min(pair.error, 1e-7 * size(pair));
+  const pairs = all.filter((pair) => depthIn(region, pair.value) >= -margin(pair));
+  // Real parts that differ only by rounding must not decide the order.
+  pairs.sort((p, q) =>
+    Math.abs(p.value.re - q.value.re) > margin(p) + margin(q)
+      ? p.value.re - q.value.re
+      : p.value.im - q.value.im,
+  );
+  const warning = (code: string, test: (pair: Pair) => boolean, what: string): Warning[] => {
+    const values = [...new Set(pairs.filter(test).map((pair) => complex.format(pair.value)))];
+    const message = `${values.slice(0, 4).join(', ')}${values.length > 4 ? ', …' : ''}: ${what}`;
+    return values.length > 0 ? [{ code, message }] : [];
+  };
+  const warnings = [
+    ...warning(
+      'ON_BOUNDARY',
+      (pair) => depthIn(region, pair.value) <= margin(pair),
+      'on the boundary of the region, to rounding, and included.',
+    ),
+    ...warning(
+      'DEFECTIVE',
+      (pair) => pair.condition === Infinity,
+      'defective, to rounding. A small change of the problem splits such a value widely, and its vectors repeat.',
+    ),
+    ...warning(
+      'ILL_CONDITIONED',
+      (pair) => pair.condition < Infinity && pair.error > 1e-8 * size(pair),
+      'ill-conditioned, with perhaps fewer than eight correct digits. See errors and conditions.',
+    ),
+  ];
+  return { pairs, warnings };
+}
+
+export const contourResult = <Stats>(
+  { pairs, warnings }: Found,
+  stats: Stats,
+): ContourResult<Stats> => ({
   values: pairs.map((pair) => pair.value),
   multiplicities: pairs.map((pair) => pair.multiplicity),
   residuals: pairs.map((pair) => pair.residual),

@@ -3,33 +3,46 @@
 import * as complex from '../../core/complex.js';
 import { ConvergenceError, ResolventError } from '../../core/errors.js';
 import { range } from '../../core/lists.js';
-import { type Region, depthIn, radiusOf } from '../../core/region.js';
-import type { Complex, Warning } from '../../core/types.js';
+import { radiusOf } from '../../core/region.js';
+import type { Complex } from '../../core/types.js';
 import { Cell } from './cell.js';
 import { type Estimate, Moments, type Plan } from './moments.js';
 import {
   type Polisher,
   asSemisimple,
+  inverseIteration,
   linkedGroups,
   meanOf,
-  newton,
   resolveCluster,
   spreadOf,
 } from './polish.js';
 import type { ContourProblem, Eigenpair, Resolvent } from './problem.js';
-import type { ContourOptions, ContourStats, Found } from './result.js';
+import { type ContourOptions, type ContourStats, type Found, reportInside } from './result.js';
 import { findSingularity, isConjugateSymmetric, isPole } from './singularities.js';
 
-/** On a thinner contour, the integrals along the two long sides would cancel. */
-const MAX_ASPECT = 300;
+/** An eigenpair with the discretization that its vector belongs to. */
+export type PairOf<R> = Eigenpair & { resolvent: R };
 
-const gapTo = (z: Complex, others: readonly Estimate[]) =>
+/**
+ * Seen from the nodes, a crowd of eigenvalues looks like a few false poles, which can lie outside a
+ * cell although the crowd reaches into it. So all poles this near, for its radius, must prove true.
+ */
+const VICINITY = 0.03;
+/** The second try moves the contour by this fraction, in case an eigenvalue lay on it. */
+const SHIFT = 0.0137;
+const LIGHT_PLAN = { nodes: 16, probes: 4, blocks: 4 };
+/** Solves with a larger relative error cannot settle a cell… */
+const HOPELESS_NOISE = 1e-5;
+/** …and the search ends if it stays so through this many splits. */
+const MAX_NOISY_SPLITS = 6;
+
+const gapTo = (z: Complex, others: readonly { value: Complex }[]) =>
   Math.min(...others.map(({ value }) => complex.distance(z, value)));
 
 class Search<R extends Resolvent> {
-  readonly found: Found<R>['pairs'] = [];
+  readonly found: PairOf<R>[] = [];
   readonly stats: ContourStats = { contours: 0, nodes: 0 };
-  /** The relative error of the solves in the last cell that failed. */
+  /** The relative error of the solves on the last contour that failed. */
   noise = 0;
   readonly #problem: ContourProblem<R>;
   readonly #options: ContourOptions;
@@ -42,41 +55,72 @@ class Search<R extends Resolvent> {
   /** Whether the cell settled, in which case its eigenvalues have been added. */
   settle(cell: Cell): boolean {
     const { scalars } = this.#problem;
+    const isWhole = this.stats.contours === 0;
     const singularity = findSingularity(scalars, cell);
     if (singularity) {
       throw new ResolventError(
         'SINGULARITY_ON_CONTOUR',
-        `The problem is not analytic near ${complex.format(singularity)}, ${this.stats.contours ? 'inside' : 'on the contour of'} the region: it has a pole, a branch cut or an overflow there. Choose a region that avoids it.`,
+        `The problem is not analytic near ${complex.format(singularity)}, ${isWhole ? 'on the contour of' : 'inside'} the region: it has a pole, a branch cut or an overflow there. Choose a region that avoids it.`,
       );
     }
-    let probes = this.#options.probes ?? 8;
     for (let effort = 0; effort < 2; effort++) {
-      // The second try moves the contour, in case an eigenvalue lay on it.
-      const wider = cell.grown(effort * 0.0137, MAX_ASPECT);
-      const contour = findSingularity(scalars, wider) ? cell : wider;
+      const wider = cell.grown(effort * SHIFT);
+      const contour = wider === cell || findSingularity(scalars, wider) ? cell : wider;
       const points = contour.edges.flatMap((edge) => [edge.point(-0.93), edge.point(0.11)]);
       const resolvent = this.#problem.discretize(points, effort);
-      for (; ; probes *= 2) {
-        const count = Math.min(probes, resolvent.size);
-        const nodes =
-          2 * Math.ceil(((this.#options.nodes ?? (count < 8 ? 48 : 32)) * (1 + 0.9 * effort)) / 2);
-        const pairs = this.#attempt(cell, contour, resolvent, {
-          nodes,
-          probes: count,
-          isSymmetric: this.#isSymmetric(contour),
-        });
-        // As many copies as probes may mean that there are more.
-        if (pairs && count < resolvent.size && pairs.some((pair) => pair.multiplicity >= count))
-          continue;
-        if (!pairs) break;
-        this.found.push(
-          ...pairs.filter((pair) => cell.owns(pair.value)).map((pair) => ({ ...pair, resolvent })),
-        );
-        return true;
-      }
-      probes *= 2;
+      const plan = this.#plan(contour, resolvent.size, effort);
+      const pairs =
+        (isWhole && effort === 0 && this.#glance(cell, contour, resolvent, plan)) ||
+        this.#attempt(cell, contour, resolvent, plan, isWhole);
+      if (!pairs) continue;
+      for (const pair of pairs) if (cell.owns(pair.value)) this.found.push({ ...pair, resolvent });
+      return true;
     }
     return false;
+  }
+
+  #plan(contour: Cell, size: number, effort: number): Plan {
+    const probes = Math.min((this.#options.probes ?? 8) * 2 ** effort, size);
+    // Few probes need more moments, and those need more nodes.
+    const [blocks, least] = probes < 8 ? [8, 48] : [5, 32];
+    const nodes = 2 * Math.ceil(((this.#options.nodes ?? least) * (1 + 0.9 * effort)) / 2);
+    return { nodes, probes, blocks, isSymmetric: this.#isSymmetric(contour) };
+  }
+
+  /** A disc that is small for its place was aimed at a few values, which a light plan may settle. */
+  #glance(cell: Cell, contour: Cell, resolvent: R, plan: Plan): Eigenpair[] | undefined {
+    const { region, nodes, probes } = this.#options;
+    const isAimed = 'radius' in region && region.radius < 0.1 * complex.abs(region.center);
+    if (!isAimed || nodes || probes || plan.probes < 8) return undefined;
+    return this.#attempt(cell, contour, resolvent, { ...plan, ...LIGHT_PLAN }, false);
+  }
+
+  /** With `isWhole`, the contour is that of the region, on which the problem must not be singular. */
+  #attempt(
+    cell: Cell,
+    contour: Cell,
+    resolvent: R,
+    plan: Plan,
+    isWhole: boolean,
+  ): Eigenpair[] | undefined {
+    const moments = this.#integrate(contour, resolvent, plan);
+    const polisher = {
+      resolvent,
+      scale: contour.radius,
+      tolerance: this.#options.tolerance ?? 1e-11,
+    };
+    const pairs = this.#withEstimates(moments, (all) => this.#verify(cell, polisher, all, plan));
+    if (!pairs && isWhole && this.noise > 1e-2 && moments.isSingularEverywhere()) {
+      throw new ResolventError(
+        'SINGULAR_PENCIL',
+        'The problem is singular, to working precision, all round the contour. Check for a repeated equation or condition. If there is none, it is so far from normal that rounding hides its eigenvalues: see pseudospectra.',
+      );
+    }
+    // As many copies as probes may mean that there are more.
+    if (plan.probes === resolvent.size || !pairs?.some((pair) => pair.multiplicity >= plan.probes))
+      return pairs;
+    const probes = Math.min(2 * plan.probes, resolvent.size);
+    return this.#attempt(cell, contour, resolvent, { ...plan, probes }, false);
   }
 
   #isSymmetric(cell: Cell): boolean {
@@ -92,9 +136,10 @@ class Search<R extends Resolvent> {
   }
 
   #integrate(cell: Cell, resolvent: R, plan: Plan): Moments {
+    const moments = new Moments(cell, resolvent, plan);
     this.stats.contours++;
-    this.stats.nodes += cell.quadrature(plan.nodes).nodes.length / (plan.isSymmetric ? 2 : 1);
-    return new Moments(cell, resolvent, plan);
+    this.stats.nodes += moments.nodeCount;
+    return moments;
   }
 
   /** Runs `use` on the estimates, and if that fails, again with the noise measured. */
@@ -111,52 +156,42 @@ class Search<R extends Resolvent> {
     const pairs = run();
     if (pairs) return pairs;
     const noise = moments.measureNoise();
-    const again = noise > 3e-14 ? run() : undefined;
-    this.noise = Number.isNaN(noise) ? Infinity : noise;
+    const again = noise > 3e-14 && noise < 1 ? run() : undefined;
+    this.noise = noise;
     return again;
   }
 
-  #attempt(cell: Cell, contour: Cell, resolvent: R, plan: Plan): Eigenpair[] | undefined {
-    const scale = contour.radius;
-    const polisher = { resolvent, scale, tolerance: this.#options.tolerance ?? 1e-11 };
-    return this.#withEstimates(this.#integrate(contour, resolvent, plan), (all) => {
-      const isNear = ({ value }: Estimate) => cell.depth(value) > -1e-3 * scale;
-      const estimates = all.filter(
-        (estimate) =>
-          !isNear(estimate) || !isPole(this.#problem.scalars, estimate.value, 0.01 * scale),
-      );
-      const clear = estimates.filter((estimate) => !estimate.isFaint);
-      const resolved = new Map<Estimate, Eigenpair>();
-      for (const group of linkedGroups(clear, 1e-7 * scale).filter((members) =>
-        members.some(isNear),
-      )) {
-        if (resolved.has(group[0])) continue;
-        const outcome = this.#polish(polisher, group, clear, plan);
-        if (!outcome && group.some(({ value }) => cell.depth(value) > -1e-6 * scale))
-          return undefined;
-        outcome?.members.forEach((member, j) => resolved.set(member, outcome.pairs[j]));
-      }
-      const pairs = [...resolved.values()];
-      for (const estimate of estimates.filter((one) => one.isFaint && isNear(one))) {
-        const pair = newton(
-          polisher,
-          estimate,
-          Math.min(0.1 * scale, gapTo(estimate.value, clear) / 2),
-        );
-        if (
-          pair &&
-          pairs.every(
-            (other) => complex.distance(pair.value, other.value) > 1e-8 * scale + 10 * pair.error,
-          )
-        )
-          pairs.push(pair);
-      }
-      return pairs;
-    });
+  /** The eigenpairs in and about the cell, or nothing if a clear pole there is not one. */
+  #verify(cell: Cell, polisher: Polisher<R>, all: Estimate[], plan: Plan): Eigenpair[] | undefined {
+    const { scale } = polisher;
+    const isNear = ({ value, isFaint }: Estimate) =>
+      cell.depth(value) > -(isFaint ? 1e-3 : VICINITY) * scale;
+    const estimates = all.filter(
+      (one) => !isNear(one) || !isPole(this.#problem.scalars, one.value, 0.01 * scale),
+    );
+    const clear = estimates.filter((estimate) => !estimate.isFaint);
+    const resolved = new Map<Estimate, Eigenpair>();
+    // Those outside are the likeliest to fail, which is best known early.
+    const groups = linkedGroups(clear, 1e-7 * scale)
+      .filter((group) => group.some(isNear))
+      .sort((a, b) => cell.depth(a[0].value) - cell.depth(b[0].value));
+    for (const group of groups) {
+      if (resolved.has(group[0])) continue;
+      const outcome = this.#polish(polisher, group, clear, plan);
+      if (!outcome) return undefined;
+      outcome.members.forEach((member, j) => resolved.set(member, outcome.pairs[j]));
+    }
+    const pairs = [...resolved.values()];
+    for (const estimate of estimates.filter((one) => one.isFaint && isNear(one))) {
+      const reach = Math.min(0.1 * scale, gapTo(estimate.value, clear) / 2);
+      const pair = inverseIteration(polisher, estimate, reach);
+      if (pair && gapTo(pair.value, pairs) > 1e-8 * scale + 10 * pair.error) pairs.push(pair);
+    }
+    return pairs;
   }
 
   /** Polishes a group, together with any neighbours that turn out to be part of its cluster. */
-  #polish(polisher: Polisher, group: Estimate[], all: Estimate[], plan: Plan) {
+  #polish(polisher: Polisher<R>, group: Estimate[], all: Estimate[], plan: Plan) {
     const { scale } = polisher;
     const gapOf = (members: Estimate[]) =>
       Math.min(
@@ -167,7 +202,7 @@ class Search<R extends Resolvent> {
         ),
       );
     const gap = gapOf(group);
-    const simple = group.length === 1 ? newton(polisher, group[0], 0.1 * gap) : undefined;
+    const simple = group.length === 1 ? inverseIteration(polisher, group[0], 0.1 * gap) : undefined;
     const quick = group.length > 1 ? asSemisimple(polisher, group, 0.1 * gap) : simple && [simple];
     if (quick && (quick[0].error < 0.01 * gap || gap > 0.03 * scale))
       return { members: group, pairs: quick };
@@ -186,7 +221,7 @@ class Search<R extends Resolvent> {
         )
         .find((disc) => disc.radius > 4 * spread && !findSingularity(this.#problem.scalars, disc));
       if (!zoom) continue;
-      const moments = this.#integrate(zoom, polisher.resolvent as R, {
+      const moments = this.#integrate(zoom, polisher.resolvent, {
         ...plan,
         nodes: Math.max(48, plan.nodes),
         isSymmetric: this.#isSymmetric(zoom),
@@ -205,87 +240,36 @@ class Search<R extends Resolvent> {
   }
 }
 
-function report<R>(pairs: Found<R>['pairs'], region: Region, stats: ContourStats): Found<R> {
-  const size = (z: Complex) => complex.abs(z) + 1e-3 * radiusOf(region);
-  const margin = (pair: Eigenpair) =>
-    1e-12 * size(pair.value) + Math.min(pair.error, 1e-7 * size(pair.value));
-  const inside = pairs.filter((pair) => depthIn(region, pair.value) >= -margin(pair));
-  // Real parts that differ only by rounding must not decide the order.
-  inside.sort((p, q) =>
-    Math.abs(p.value.re - q.value.re) > margin(p) + margin(q)
-      ? p.value.re - q.value.re
-      : p.value.im - q.value.im,
-  );
-  const warning = (code: string, test: (pair: Eigenpair) => boolean, what: string): Warning[] => {
-    const values = [...new Set(inside.filter(test).map((pair) => complex.format(pair.value)))];
-    return values.length
-      ? [
-          {
-            code,
-            message: `${values.slice(0, 4).join(', ')}${values.length > 4 ? ', …' : ''}: ${what}`,
-          },
-        ]
-      : [];
-  };
-  const warnings = [
-    ...warning(
-      'ON_BOUNDARY',
-      (pair) => depthIn(region, pair.value) <= margin(pair),
-      'on the boundary of the region, to rounding, and included.',
-    ),
-    ...warning(
-      'DEFECTIVE',
-      (pair) => pair.condition === Infinity,
-      'defective, to rounding. A small change of the problem splits such a value widely, and its vectors repeat.',
-    ),
-    ...warning(
-      'ILL_CONDITIONED',
-      (pair) => pair.condition < Infinity && pair.error > 1e-8 * size(pair.value),
-      'ill-conditioned, with perhaps fewer than eight correct digits. See errors and conditions.',
-    ),
-  ];
-  return { pairs: inside, warnings, stats };
-}
-
 /** `present` shapes the result, and also the partial result of a ConvergenceError. */
 export function searchRegion<R extends Resolvent, Result>(
   problem: ContourProblem<R>,
   options: ContourOptions,
-  present: (found: Found<R>) => Result,
+  present: (found: Found<PairOf<R>>, stats: ContourStats) => Result,
 ): Result {
   const { region, maxIterations = 5000, onProgress } = options;
   const search = new Search(problem, options);
-  const result = () => present(report(search.found, region, search.stats));
-  const cells = [Cell.of(region)];
-  for (let cell, done = 0; (cell = cells.pop()); done++) {
-    onProgress?.({ stage: 'integrating', done, total: done + cells.length + 1 });
+  const result = () => present(reportInside(search.found, region), search.stats);
+  const pending = [{ cell: Cell.of(region), noisyParents: 0 }];
+  for (let next, done = 0; (next = pending.pop()); done++) {
+    const { cell } = next;
+    onProgress?.({ stage: 'integrating', done, total: done + pending.length + 1 });
     if (search.settle(cell)) continue;
-    const where = `near ${complex.format(cell.center)}`;
-    if (
-      search.noise > 1e-2 &&
-      done === 0 &&
-      cell.split().every((half) => !search.settle(half) && search.noise > 1e-2)
-    ) {
-      throw new ResolventError(
-        'SINGULAR_PENCIL',
-        'The problem is singular, to working precision, all round the contour, so it has no isolated eigenvalues there. Check for a repeated equation or condition.',
-      );
-    }
-    if (done === 0) search.found.length = 0;
-    const isTiny = cell.radius < 1e-9 * radiusOf(region) + 1e-11 * complex.abs(cell.center);
-    if (isTiny || done + 1 >= maxIterations) {
+    if (done === 0) problem.diagnose?.();
+    const noisyParents = search.noise > HOPELESS_NOISE ? next.noisyParents + 1 : 0;
+    const isTiny = cell.radius < 1e-12 * radiusOf(region) + 1e-10 * complex.abs(cell.center);
+    if (isTiny || noisyParents > MAX_NOISY_SPLITS || done + 1 >= maxIterations) {
       const cause =
         search.noise > 1e-8
-          ? `the solves there keep only ${Math.max(0, Math.floor(-Math.log10(search.noise)))} digits`
+          ? `the solves there keep only ${Math.max(0, Math.floor(-Math.log10(search.noise)))} digits, as the problem is nearly singular or far from normal`
           : isTiny
             ? 'eigenvalues may accumulate there, or the problem may have a branch point or an essential singularity'
             : `${maxIterations} parts of the region were not enough; raise maxIterations`;
       throw new ConvergenceError(
-        `The contour integrals do not settle ${where}: ${cause}. The partial result has the eigenvalues found elsewhere.`,
+        `The contour integrals do not settle near ${complex.format(cell.center)}: ${cause}. The partial result has the eigenvalues found so far.`,
         result(),
       );
     }
-    cells.push(...cell.split().reverse());
+    for (const half of cell.split().reverse()) pending.push({ cell: half, noisyParents });
   }
   return result();
 }

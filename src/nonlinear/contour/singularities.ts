@@ -3,6 +3,7 @@ import { maxAbs, packComplex } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { largest, range } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
+import { gaussLegendre } from '../../linalg/quadrature.js';
 import { chebyshevPoint, seriesFromValues } from '../../spectral/series.js';
 import type { Cell, Edge } from './cell.js';
 
@@ -38,6 +39,42 @@ export function findSingularity(scalars: Scalars, cell: Cell): Complex | undefin
     }
   }
   return undefined;
+}
+
+/**
+ * Whether the functions are free of poles and cuts inside a cell, by Cauchy's theorem. Returns
+ * nothing if they cannot be integrated round it.
+ */
+export function isAnalyticInside(scalars: Scalars, cell: Cell): boolean | undefined {
+  const { nodes, weights } = gaussLegendre(POINTS);
+  // No derivative of this weight vanishes, so a pole of any order has a residue.
+  const rate = complex.div(complex.of(1.3, 0.7), cell.radius);
+  const integrals: { total: Complex; size: number }[] = [];
+  const panels = cell.edges.map((edge) => ({ edge, from: -1, to: 1 }));
+  for (let panel, count = 0; (panel = panels.pop()); count++) {
+    const { edge, from, to } = panel;
+    const [middle, half] = [(from + to) / 2, (to - from) / 2];
+    if (count > MAX_PANELS || half < 1e-10) return undefined;
+    if (!isSmoothOn(scalars, edge, from, to)) {
+      panels.push({ edge, from, to: middle }, { edge, from: middle, to });
+      continue;
+    }
+    nodes.forEach((node, j) => {
+      const t = middle + half * node;
+      const z = edge.point(t);
+      const weight = complex.mul(
+        complex.exp(complex.mul(rate, complex.sub(z, cell.center))),
+        complex.mul(edge.velocity(t), half * weights[j]),
+      );
+      scalars(z).forEach((value, m) => {
+        const term = complex.mul(value, weight);
+        const { total, size } = integrals[m] ?? { total: 0, size: 0 };
+        integrals[m] = { total: complex.add(total, term), size: size + complex.abs(term) };
+      });
+    });
+  }
+  const rounding = (100 * Number.EPSILON * complex.abs(cell.center)) / cell.radius;
+  return integrals.every(({ total, size }) => complex.abs(total) <= (1e-8 + rounding) * size);
 }
 
 /** Whether some function is a million times larger at `z` than a distance `step` away. */
