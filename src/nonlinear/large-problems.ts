@@ -23,11 +23,7 @@ import { Cell } from './contour/cell.js';
 import { linkedGroups } from './contour/polish.js';
 import type { Eigenpair } from './contour/problem.js';
 import { type ContourOptions, reachOf, reportInside } from './contour/result.js';
-import {
-  findSingularity,
-  isAnalyticInside,
-  isConjugateSymmetric,
-} from './contour/singularities.js';
+import { findSingularity, isAnalyticInside, isRealOn } from './contour/singularities.js';
 import { type AnalyticMatrix, type Terms, backwardWeight, sumOfTerms } from './matrix-function.js';
 import { type NonlinearEigResult, matrixResult, solveByContours } from './matrix-resolvent.js';
 import { ReducedBasis } from './reduced-basis.js';
@@ -112,8 +108,10 @@ function verified(
   const condition = (vector.normFrobenius() * y.normFrobenius()) / overlap;
   const truncation = complex.abs(inner(y, rest)) / overlap;
   const rounding = Number.EPSILON * condition * weight;
-  const [error, size] = [truncation + rounding, complex.abs(value) + reach];
-  const isAccurate = truncation <= 1e-13 * size + 10 * rounding && error <= 1e-8 * size;
+  const error = truncation + rounding;
+  const isAccurate =
+    truncation <= 1e-13 * (complex.abs(value) + reach) + 10 * rounding &&
+    error <= OVERSIGHT * radiusOf(options.region);
   return isAccurate ? { ...pair, residual, condition, error } : undefined;
 }
 
@@ -204,7 +202,7 @@ function solveReduced(task: Task, oversight: number): NonlinearEigResult | undef
     if (!pairs) break;
     ({ values } = small);
     if (pairs.every((pair) => pair !== undefined) && probes >= probesFor(values))
-      return matrixResult(factor.size, reportInside(pairs, options.region), reduction.stats);
+      return matrixResult(factor.size, reportInside(pairs, options), reduction.stats);
     if (!reduction.sharpen(values.filter((_, j) => !pairs[j]))) break;
   }
   return undefined;
@@ -222,8 +220,7 @@ export function solveByReduction(
   if ([cell, Cell.of(options.region)].some((one) => findSingularity(scalars, one)))
     return undefined;
   const { nodes } = cell.quadrature(NODES);
-  const isReal =
-    cell.isSymmetric && problem.isOtherwiseReal && isConjugateSymmetric(scalars, nodes);
+  const isReal = isRealOn(problem, cell);
   // Off the center, which is often an eigenvalue.
   const shift = complex.add(cell.center, complex.mul(0.0317, complex.sub(nodes[0], cell.center)));
   try {

@@ -9,9 +9,10 @@ import { normalizeColumns } from '../linalg/columns.js';
 import { releasing } from '../linalg/factorization.js';
 import { inner, times } from '../linalg/products.js';
 import { Factorizer } from '../linalg/solve.js';
-import { equilibrate, scaleRowsAndColumns } from '../linalg/sums.js';
+import { scaleRowsAndColumns } from '../linalg/sums.js';
 import { native } from '../native/addon.js';
 import { getThreads } from '../native/info.js';
+import { balance } from './balance.js';
 import type { Linearization, Resolvent } from './contour/problem.js';
 import {
   type ContourOptions,
@@ -56,7 +57,7 @@ class MatrixResolvent implements Resolvent {
     { seed, region }: ContourOptions,
   ) {
     const samples = [points[0], points[points.length >> 1]].map((z) => problem.at(z));
-    ({ rows: this.#rows, columns: this.#columns } = equilibrate(samples, [1, 1]));
+    ({ rows: this.#rows, columns: this.#columns } = balance(samples, [1, 1]));
     this.#norm = Math.max(
       ...samples.map((t) => scaleRowsAndColumns(t, this.#rows, this.#columns).norm1()),
     );

@@ -29,8 +29,11 @@ export interface Quadrature {
 
 type Disc = { center: Complex; radius: number };
 
-/** Off the middle, where symmetric problems put their eigenvalues. */
-const CUT = 0.5 + Math.SQRT2 / 61;
+/**
+ * Symmetric problems put their eigenvalues on the middle line of a region. With the golden section,
+ * that line is in the middle again after two cuts, so no cut ever comes near it.
+ */
+const CUT = (3 - Math.sqrt(5)) / 2;
 
 /** On a thinner contour, the integrals along the two long sides would cancel. */
 const MAX_ASPECT = 300;

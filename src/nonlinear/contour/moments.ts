@@ -33,8 +33,6 @@ export interface Plan {
   probes: number;
   /** The block rows of the Hankel matrix, which takes twice as many moments. */
   blocks: number;
-  /** Whether to use only the upper half of the contour. */
-  isSymmetric: boolean;
 }
 
 const reshaped = (a: Matrix, rows: number) =>
@@ -42,8 +40,12 @@ const reshaped = (a: Matrix, rows: number) =>
 
 /** The integrals round one cell. */
 export class Moments {
-  /** True if a node is an eigenvalue. */
-  readonly isSingular: boolean;
+  /** The relative rounding error of a solve, once it is measured. */
+  noise = 0;
+  /** What the last pencil had no room for, relative to the integrand. */
+  overflow = 0;
+  /** Whether only the upper half of the contour is used. */
+  readonly #isSymmetric: boolean;
   readonly #cell: Cell;
   readonly #resolvent: Resolvent;
   readonly #plan: Plan;
@@ -58,11 +60,10 @@ export class Moments {
   readonly #sketches: Matrix;
   /** The first `blocks` moments, not projected. */
   readonly #moments: Matrix;
-  #noise = 0;
 
-  constructor(cell: Cell, resolvent: Resolvent, plan: Plan) {
+  constructor(cell: Cell, resolvent: Resolvent, plan: Plan, isSymmetric: boolean) {
     const { size } = resolvent;
-    const { probes, blocks, isSymmetric } = plan;
+    const { probes, blocks } = plan;
     const rule = cell.quadrature(plan.nodes);
     const used = indicesWhere(rule.nodes, (z) => !isSymmetric || z.im > 0);
     const local = (z: Complex) => complex.div(complex.sub(z, cell.center), cell.radius);
@@ -72,6 +73,7 @@ export class Moments {
     this.#cell = cell;
     this.#resolvent = resolvent;
     this.#plan = plan;
+    this.#isSymmetric = isSymmetric;
     this.#nodes = pick(rule.nodes, used);
     this.#points = this.#nodes.map(local);
     this.#weights = pick(rule.weights, used).map((weight) =>
@@ -92,7 +94,8 @@ export class Moments {
       addProduct(moments, 1, batch, powers.block(done, 0, batch.cols, blocks));
       done += batch.cols;
     }
-    this.isSingular = firstNonFinite(this.#sketches.data) >= 0;
+    // A node is an eigenvalue.
+    if (firstNonFinite(this.#sketches.data) >= 0) this.noise = Infinity;
     this.#moments = reshaped(this.#fold(moments), size);
   }
 
@@ -109,7 +112,7 @@ export class Moments {
 
   /** The lower half of a symmetric contour adds the conjugate of what the upper half gives. */
   #fold(integrals: Matrix): Matrix {
-    return this.#plan.isSymmetric ? integrals.realPart() : integrals;
+    return this.#isSymmetric ? integrals.realPart() : integrals;
   }
 
   /** Weight times z^k for each node, and a zero row for the witness. */
@@ -119,9 +122,9 @@ export class Moments {
     return Matrix.fromFunction(this.#sketches.cols, count, entry, 'complex');
   }
 
-  /** The relative rounding error of a solve at the worst node, which `estimates` then allows for. */
+  /** Measures `noise` at the worst node, which `estimates` then allows for. */
   measureNoise(): number {
-    return (this.#noise = this.#noiseAt(this.#nodesBySize().pop()));
+    return (this.noise ||= this.#noiseAt(this.#nodesBySize().pop()));
   }
 
   /** Whether the solves are all rounding even at the best node. */
@@ -159,9 +162,9 @@ export class Moments {
     const norms = columnNorms(this.#sketches);
     // The rank is judged against the integrand, so that an empty region has rank zero.
     const size = sum(this.#weights.map((weight, j) => complex.abs(weight) * norms[j]));
-    const floor = Math.max(NOISE_FLOOR, 3 * this.#noise) * size;
+    const floor = Math.max(NOISE_FLOOR, 3 * this.noise) * size;
     const quietest = norms.toSorted((a, b) => a - b)[norms.length >> 3];
-    if (floor > 1e-4 * quietest) return undefined;
+    if (!(floor <= 1e-4 * quietest)) return undefined;
 
     const integrals = this.#fold(denseProduct(this.#sketches, this.#powers(2 * blocks)));
     const [hankel, shifted] = [0, 1].map((shift) => {
@@ -175,6 +178,7 @@ export class Moments {
     const { U, values, V } = svd(hankel);
     // Weak poles from outside may fill the pencil. They count as noise, up to a point.
     const threshold = Math.max(floor, values[values.length - 2]);
+    this.overflow = threshold / size;
     if (threshold > Math.max(floor, 1e-10 * size)) return undefined;
     const rank = values.filter((value) => value > threshold).length;
     const [u, v, strengths] = [
@@ -210,7 +214,7 @@ export class Moments {
       complex.div(this.#weights[j], complex.sub(z, this.#witness)),
     );
     const total = kernel.reduce(complex.add);
-    const filter = this.#plan.isSymmetric ? total.re : total;
+    const filter = this.#isSymmetric ? total.re : total;
     const measured = this.#fold(
       denseProduct(this.#sketches, Matrix.fromVector([...kernel, complex.neg(filter)])),
     );

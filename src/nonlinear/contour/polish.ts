@@ -5,18 +5,19 @@ import { hasCode } from '../../core/errors.js';
 import { largest, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Complex } from '../../core/types.js';
+import { columnsOf } from '../../linalg/columns.js';
 import { qr, svd } from '../../linalg/dense/orthogonal.js';
 import { releasing } from '../../linalg/factorization.js';
 import { inner } from '../../linalg/products.js';
 import { scaled } from '../../linalg/sums.js';
 import type { Estimate } from './moments.js';
-import type { Eigenpair, Resolvent } from './problem.js';
+import type { Eigenpair, Linearization, Resolvent } from './problem.js';
 
 /** A backward error that cannot be told from zero. */
 const ROUNDING = 1e-14;
 
-export interface Polisher<R extends Resolvent = Resolvent> {
-  resolvent: R;
+export interface Polisher {
+  resolvent: Resolvent;
   /** The radius of the cell. */
   scale: number;
   /** The largest residual that is accepted. */
@@ -30,6 +31,16 @@ export const meanOf = (group: readonly Estimate[]): Complex =>
 
 export const spreadOf = (group: readonly Estimate[]): number =>
   largest(group.map(({ value }) => complex.distance(value, meanOf(group))));
+
+/**
+ * Whether the group lies evenly round its mean, as rounding scatters a zero of high order. The
+ * squares of the offsets then cancel.
+ */
+export function isRing(group: readonly Estimate[]): boolean {
+  const mean = meanOf(group);
+  const squares = group.map(({ value }) => complex.pow(complex.sub(value, mean), 2));
+  return group.length > 2 && complex.abs(squares.reduce(complex.add)) < 1e-2 * spreadOf(group) ** 2;
+}
 
 /** The classes of items that chains of steps within `reach` connect. */
 export function linkedGroups<T extends { value: Complex }>(
@@ -52,6 +63,14 @@ export function linkedGroups<T extends { value: Complex }>(
 const nudged = (z: Complex, scale: number, times: number) =>
   complex.add(z, 30 ** times * Number.EPSILON * (complex.abs(z) + 1e-3 * scale));
 
+/** The next pair, from T(value) factored. Returns nothing if the step is not finite. */
+function inverseStep(linearization: Linearization, value: Complex, vector: Matrix) {
+  const image = linearization.newtonImage(vector);
+  const step = complex.div(1, inner(vector, image));
+  if (!complex.isFinite(step) || firstNonFinite(image.data) >= 0) return undefined;
+  return { image, length: complex.abs(step), value: complex.sub(value, step), vector: unit(image) };
+}
+
 /** Nonlinear inverse iteration. Returns nothing if it strays beyond `reach` or does not converge. */
 export function inverseIteration(
   { resolvent, scale, tolerance }: Polisher,
@@ -59,41 +78,45 @@ export function inverseIteration(
   reach: number,
 ): Eigenpair | undefined {
   let [value, vector] = [estimate.value, unit(estimate.vector())];
-  try {
-    for (let iteration = 0, previous = Infinity, nudges = 0; iteration < 12; iteration++) {
-      const linearization = resolvent.linearize(value);
-      const pair =
-        linearization &&
-        releasing(linearization, () => {
-          const image = linearization.newtonImage(vector);
-          const step = complex.div(1, inner(vector, image));
-          const length = complex.abs(step);
-          if (!complex.isFinite(step) || firstNonFinite(image.data) >= 0) return undefined;
-          const start = vector;
-          [value, vector] = [complex.sub(value, step), unit(image)];
-          const residual =
-            complex.distance(value, estimate.value) <= reach
-              ? resolvent.residual(value, vector)
-              : NaN;
-          const isSettled =
-            length > previous / 4 ||
-            length <= 1e-14 * complex.abs(value) ||
-            (residual <= ROUNDING && length <= 1e-8 * Math.min(reach, complex.abs(value)));
-          previous = length;
-          return {
-            residual,
-            verdict:
-              isSettled && residual <= tolerance && linearization.assess(value, start, image),
-          };
-        });
-      if (!pair) value = nudged(value, scale, ++nudges);
-      else if (Number.isNaN(pair.residual)) return undefined;
-      else if (pair.verdict)
-        return { value, vector, residual: pair.residual, ...pair.verdict, multiplicity: 1 };
+  for (let iteration = 0, previous = Infinity, nudges = 0; iteration < 12; iteration++) {
+    let linearization: Linearization | undefined;
+    try {
+      linearization = resolvent.linearize(value);
+      const next = linearization && inverseStep(linearization, value, vector);
+      if (!linearization || !next) {
+        value = nudged(value, scale, ++nudges);
+        continue;
+      }
+      if (!(complex.distance(next.value, estimate.value) <= reach)) return undefined;
+      const [residual, size] = [
+        resolvent.residual(next.value, next.vector),
+        complex.abs(next.value),
+      ];
+      const isStalled = next.length > previous / 4;
+      const isSettled =
+        isStalled ||
+        next.length <= 1e-14 * size ||
+        (residual <= ROUNDING && next.length <= 1e-8 * Math.min(reach, size));
+      if (isSettled && residual <= tolerance) {
+        const { condition, error } = linearization.assess(next.value, vector, next.image);
+        if (Number.isNaN(error)) return undefined;
+        const pair = {
+          value: next.value,
+          vector: next.vector,
+          residual,
+          condition,
+          multiplicity: 1,
+        };
+        return { ...pair, error: isStalled ? Math.max(error, next.length) : error };
+      }
+      [value, vector, previous] = [next.value, next.vector, next.length];
+    } catch (error) {
+      // An artefact can lead to where the problem is not defined.
+      if (hasCode(error, 'NOT_FINITE')) return undefined;
+      throw error;
+    } finally {
+      linearization?.release();
     }
-  } catch (error) {
-    // An artefact can lead to where the problem is not defined.
-    if (!hasCode(error, 'NOT_FINITE')) throw error;
   }
   return undefined;
 }
@@ -124,17 +147,20 @@ export function asSemisimple(
   const { resolvent, scale } = polisher;
   const { Q } = qr(Matrix.joinColumns(group.map((member) => member.vector())));
   // A short way off the eigenvalue, the resolvent magnifies all its vectors alike.
-  const linearization =
-    Q.cols === group.length &&
-    resolvent.linearize(
-      complex.add(nudged(first.value, scale, 2), Math.min(100 * first.error, 1e-4 * reach)),
-    );
+  const z = complex.add(nudged(first.value, scale, 2), Math.min(100 * first.error, 1e-4 * reach));
+  const linearization = Q.cols === group.length && resolvent.linearize(z);
   if (!linearization) return undefined;
   const images = releasing(linearization, () =>
-    group.map((_, j) => linearization.newtonImage(linearization.newtonImage(Q.columnsView(j)))),
+    columnsOf(Q).map((column) => {
+      const next = inverseStep(linearization, z, column);
+      return next && inverseStep(linearization, z, next.vector);
+    }),
   );
-  if (images.some((image) => firstNonFinite(image.data) >= 0)) return undefined;
-  const basis = qr(Matrix.joinColumns(images)).Q;
+  if (!images.every((image) => image !== undefined)) return undefined;
+  // In a badly scaled problem, residuals alone cannot tell small eigenvalues apart.
+  const allowed = 1e3 * first.error + 1e-13 * (complex.abs(first.value) + 1e-3 * scale);
+  if (images.some(({ value }) => complex.distance(value, first.value) > allowed)) return undefined;
+  const basis = qr(Matrix.joinColumns(images.map(({ vector }) => vector))).Q;
   const pairs = group.map((_, j) => {
     const vector = basis.selectColumns([j]);
     return {
@@ -153,7 +179,10 @@ export function asSemisimple(
  * Treats the group as one defective eigenvalue, if the points between its members are eigenvalues
  * too, to rounding. Its members scatter by a root of the rounding error, but their mean does not.
  */
-function asDefective(polisher: Polisher, group: readonly Estimate[]): Eigenpair[] | undefined {
+export function asDefective(
+  polisher: Polisher,
+  group: readonly Estimate[],
+): Eigenpair[] | undefined {
   const [value, spread] = [meanOf(group), spreadOf(group)];
   const between = group.map((member) =>
     complex.add(value, complex.mul(0.37, complex.sub(member.value, value))),

@@ -58,11 +58,17 @@ export function readContourOptions(solver: string, options: unknown): ContourOpt
   };
 }
 
+/** The largest residual that is accepted. */
+export const DEFAULT_TOLERANCE = 1e-11;
+
 /** A change of the eigenvalue that is small for the region. */
 export const reachOf = (region: Region): number => 1e-3 * radiusOf(region);
 
 /** Keeps the pairs in the region, or on its boundary to rounding, and sorts them. */
-export function reportInside<Pair extends Eigenpair>(all: Pair[], region: Region): Found<Pair> {
+export function reportInside<Pair extends Eigenpair>(
+  all: Pair[],
+  { region, tolerance = DEFAULT_TOLERANCE }: ContourOptions,
+): Found<Pair> {
   const size = (pair: Pair) => complex.abs(pair.value) + reachOf(region);
   const margin = (pair: Pair) => 1e-12 * size(pair) + Math.min(pair.error, 1e-7 * size(pair));
   const pairs = all.filter((pair) => depthIn(region, pair.value) >= -margin(pair));
@@ -92,6 +98,11 @@ export function reportInside<Pair extends Eigenpair>(all: Pair[], region: Region
       'ILL_CONDITIONED',
       (pair) => pair.condition < Infinity && pair.error > 1e-8 * size(pair),
       'ill-conditioned, with perhaps fewer than eight correct digits. See errors and conditions.',
+    ),
+    ...warning(
+      'INACCURATE',
+      (pair) => pair.residual > tolerance,
+      'the residual is above the tolerance, because the functions of the eigenvalue lose digits to rounding.',
     ),
   ];
   return { pairs, warnings };

@@ -86,13 +86,41 @@ export function isPole(scalars: Scalars, z: Complex, step: number): boolean {
   );
 }
 
-/** Whether the functions take conjugate values at conjugate points. */
-export function isConjugateSymmetric(scalars: Scalars, points: readonly Complex[]): boolean {
-  return points.every((z) => {
+/** The typical relative error of the functions on a contour, from the mean value property. */
+export function roundingOf(scalars: Scalars, cell: Cell): number {
+  const errors = cell.edges.flatMap((edge) =>
+    [-0.61, 0.13, 0.77].map((t) => {
+      const z = edge.point(t);
+      const step = 2 ** Math.round(Math.log2(1e-6 * cell.radius));
+      const around = [
+        complex.of(step),
+        complex.of(-step),
+        complex.of(0, step),
+        complex.of(0, -step),
+      ].map((offset) => scalars(complex.add(z, offset)));
+      const errorOf = (value: Complex, m: number) => {
+        const mean = complex.div(around.map((values) => values[m]).reduce(complex.add), 4);
+        return complex.distance(mean, value) / complex.abs(value) || 0;
+      };
+      return largest(scalars(z).map(errorOf));
+    }),
+  );
+  return errors.sort((a, b) => a - b)[errors.length >> 1];
+}
+
+/** Whether the cell and the problem are both their own mirror images in the real axis. */
+export function isRealOn(
+  { scalars, isOtherwiseReal }: { scalars: Scalars; isOtherwiseReal: boolean },
+  cell: Cell,
+): boolean {
+  const isMirrored = (z: Complex) => {
     const mirrored = scalars(complex.conj(z));
     return scalars(z).every(
       (value, m) =>
         complex.distance(complex.conj(value), mirrored[m]) <= 1e-15 * complex.abs(value),
     );
-  });
+  };
+  return (
+    cell.isSymmetric && isOtherwiseReal && cell.edges.every((edge) => isMirrored(edge.point(0.37)))
+  );
 }
