@@ -1,5 +1,5 @@
 import { test } from 'node:test';
-import { Factorizer, factorBordered, readNonlinearity, solveSoliton } from '#internal';
+import { Factorizer, factorBordered, Nonlinearity, solveSoliton } from '#internal';
 import { Matrix } from 'resolvent';
 import { solitonFamily } from 'resolvent/models';
 import { assertAllClose } from '../support.js';
@@ -17,7 +17,7 @@ function solveMinus(soliton, side, overlap) {
     {
       a: soliton.operator('minus'),
       right: column(phi),
-      bottom: column(phi.map((value, k) => value * soliton.weight(k))).transpose(),
+      bottom: column(phi.map((value, k) => value * soliton.grid.weight(k))).transpose(),
       corner: new Matrix(1, 1),
     },
     new Factorizer(),
@@ -32,8 +32,8 @@ function solveMinus(soliton, side, overlap) {
 function dualDerivatives(grid) {
   const options = { range: [0.17, 0.19], count: 2, grid };
   const [{ frequency, mass, curvature, inertia }] = solitonFamily(SATURATED, options).turningPoints;
-  const g = readNonlinearity(SATURATED);
-  const soliton = solveSoliton(g, frequency, { grid });
+  const g = new Nonlinearity(SATURATED);
+  const soliton = solveSoliton(g, frequency, { grid, tolerance: 1e-11 });
   const dot = (a, b) => soliton.inner(a, b);
   const phi = soliton.values;
   const phiOmega = soliton.respond(phi);
@@ -41,9 +41,9 @@ function dualDerivatives(grid) {
   const beta = soliton.respond(alpha);
 
   // Each rate is a derivative in the frequency.
-  const minusRate = phi.map((u, k) => 1 - 2 * g(u * u)[1] * u * phiOmega[k]);
+  const minusRate = phi.map((u, k) => 1 - 2 * g.at(u * u)[1] * u * phiOmega[k]);
   const plusRate = phi.map(
-    (u, k) => 1 - (6 * g(u * u)[1] * u + 4 * g(u * u)[2] * u ** 3) * phiOmega[k],
+    (u, k) => 1 - (6 * g.at(u * u)[1] * u + 4 * g.at(u * u)[2] * u ** 3) * phiOmega[k],
   );
   const squaredEigenvalueRate = -curvature / (2 * inertia);
   const phiOmegaRate = soliton.respond(phiOmega.map((value, k) => (1 + plusRate[k]) * value));

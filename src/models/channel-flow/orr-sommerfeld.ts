@@ -15,7 +15,7 @@ import { backwardErrors } from '../../linalg/columns.js';
 import { denseProduct } from '../../linalg/products.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { toFunctions } from './basis.js';
-import { type ChannelFlow, FLOW_FIELDS, readFlow } from './flow.js';
+import { type ChannelFlow, FLOW_FIELDS, type Flow, readFlow } from './flow.js';
 import { MAX_MODES, Pencil, type Setting, padded, tailOf } from './pencil.js';
 
 export interface OrrSommerfeldProblem extends ChannelFlow {
@@ -28,7 +28,7 @@ export interface OrrSommerfeldProblem extends ChannelFlow {
 export interface OrrSommerfeldOptions extends CommonOptions {
   /** How many modes, 6 by default. */
   k?: number;
-  /** The most basis functions to use, 700 by default. */
+  /** The most basis functions to use: by default 700, or up to 1200 if the layers are very thin. */
   maxModes?: number;
 }
 
@@ -43,8 +43,13 @@ export interface OrrSommerfeldResult extends Evidence<{ modes: number }> {
 
 const FIELDS = { ...FLOW_FIELDS, reynolds: positiveNumber, wavenumber: positiveNumber };
 const OPTIONS = { ...COMMON_OPTIONS, k: integerFrom(1, 400), maxModes: integerFrom(16, MAX_MODES) };
+const DEFAULT_COUNT = 6;
 /** A value that moves by more than this, relative to the speeds, is not reported. */
 const UNVERIFIED = 1e-4;
+
+/** The size against which the error of a speed is judged. A drift of the whole flow adds only rounding. */
+const scaleOf = ({ speedRange, meanSpeed }: Flow, speed: Complex) =>
+  Math.max(speedRange, complex.distance(speed, meanSpeed), 1e-5 * Math.abs(meanSpeed));
 
 /** Pairs each value with one of the coarse ones, which cannot then vouch for another. */
 function movements(fine: Complex[], coarse: Complex[]): number[] {
@@ -75,8 +80,10 @@ function withUnitPeak(f: ChebyshevFunction): ChebyshevFunction {
 
 /** Raises the resolution until the least stable modes stay put, or only rounding moves them. */
 function resolve(pencil: Pencil, setting: Setting, options: OrrSommerfeldOptions) {
-  const { k = 6, tolerance = 1e-9, maxModes = 700, onProgress } = options;
-  let size = Math.min(pencil.firstSize(setting) + 2 * k, Math.floor(maxModes / 1.3));
+  const { k = DEFAULT_COUNT, tolerance = 1e-9, onProgress } = options;
+  const first = pencil.firstSize(setting) + 2 * k;
+  const { maxModes = Math.min(MAX_MODES, Math.max(700, 3 * first)) } = options;
+  let size = Math.min(first, Math.floor(maxModes / 1.3));
   let coarse = pencil.speeds(size, setting);
   for (let wasResolved = false; ;) {
     size = Math.min(Math.ceil(1.3 * size), maxModes);
@@ -85,20 +92,12 @@ function resolve(pencil: Pencil, setting: Setting, options: OrrSommerfeldOptions
     const speeds = all.speeds.slice(0, k);
     const vectors = all.vectors.columnsView(0, speeds.length);
     const errors = movements(speeds, coarse);
-    const relative = errors.map(
-      (error, j) => error / Math.max(pencil.flow.speedRange, complex.abs(speeds[j])),
-    );
+    const relative = errors.map((error, j) => error / scaleOf(pencil.flow, speeds[j]));
     const isResolved = range(speeds.length).every((j) => tailOf(vectors.columnsView(j)) < 1e-9);
     const isRounding = wasResolved && isResolved;
-    if (largest(relative) <= tolerance || isRounding || 1.1 * size > maxModes)
-      return {
-        speeds,
-        vectors,
-        errors,
-        relative,
-        isResolved,
-        isConverged: largest(relative) <= tolerance,
-      };
+    const isConverged = largest(relative) <= tolerance;
+    if (isConverged || isRounding || 1.1 * size > maxModes)
+      return { speeds, vectors, errors, relative, isResolved, isConverged };
     [coarse, wasResolved] = [all.speeds, isResolved];
   }
 }
@@ -145,7 +144,7 @@ export function orrSommerfeld(
     warnings,
     stats: { modes: vectors.rows },
   };
-  if (count === (settings.k ?? 6)) return result;
+  if (count === (settings.k ?? DEFAULT_COUNT)) return result;
   throw new ConvergenceError(
     `Only the first ${count} modes agree between two resolutions, and not the rest. ${cause}`,
     result,

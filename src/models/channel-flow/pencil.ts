@@ -103,33 +103,54 @@ export class Pencil {
    * that the stiff viscous modes cost the others no digits.
    */
   #inverted(size: number, setting: Setting) {
-    const { meanSpeed, maxShear, forcing, halfWidth } = this.flow;
+    const { meanSpeed, maxShear, forcing, halfWidth, parity } = this.flow;
     const { wavenumber, reynolds } = setting;
     const margin =
       maxShear * Math.min(1 / wavenumber, halfWidth) + 1 / (wavenumber * reynolds * halfWidth ** 2);
     const shift = complex.of(meanSpeed, forcing / wavenumber + margin);
-    const { L } = new DenseCholesky(this.mass(size, setting));
-    const solved = new DenseLU(this.shifted(size, setting, shift)).applyInverse(L);
-    const speedOf = (value: Complex) => complex.add(shift, complex.div(1, value));
-    return { L, speedOf, matrix: denseProduct(L, solved, 'T').over('complex') };
+    const [mass, shifted] = [this.mass(size, setting), this.shifted(size, setting, shift)];
+    // An even profile keeps even and odd modes apart. Some pairs of them differ only by rounding.
+    const all = range(size);
+    const classes =
+      parity === 'even' ? [0, 1].map((rest) => all.filter((k) => k % 2 === rest)) : [all];
+    const parts = classes.map((indices) => {
+      const restricted = (a: Matrix) =>
+        a.selectColumns(indices).transpose().selectColumns(indices).transpose();
+      const { L } = new DenseCholesky(restricted(mass));
+      const solved = new DenseLU(restricted(shifted)).applyInverse(L);
+      return { indices, L, matrix: denseProduct(L, solved, 'T').over('complex') };
+    });
+    return { parts, speedOf: (value: Complex) => complex.add(shift, complex.div(1, value)) };
   }
 
   /** Every wave speed, least stable first. */
   speeds(size: number, setting: Setting): Complex[] {
-    const { matrix, speedOf } = this.#inverted(size, setting);
-    const speeds = eigenvalues(matrix).map(speedOf);
+    const { parts, speedOf } = this.#inverted(size, setting);
+    const speeds = parts.flatMap(({ matrix }) => eigenvalues(matrix).map(speedOf));
     return pick(speeds, this.#leastStableFirst(speeds));
   }
 
   modes(size: number, setting: Setting, count: number) {
-    const { L, matrix, speedOf } = this.#inverted(size, setting);
-    const { values, right } = standardEigensystem(matrix, false);
-    const speeds = values.map(speedOf);
-    const order = this.#leastStableFirst(speeds).slice(0, count);
-    return {
-      speeds: pick(speeds, order),
-      vectors: solveTriangular(L, 'L', right.selectColumns(order), 'T'),
-    };
+    const { parts, speedOf } = this.#inverted(size, setting);
+    const pairs = parts.flatMap(({ indices, L, matrix }) => {
+      const { values, right } = standardEigensystem(matrix, false);
+      return values.map((value, j) => ({
+        speed: speedOf(value),
+        indices,
+        L,
+        vector: right.columnsView(j),
+      }));
+    });
+    const chosen = pick(
+      pairs,
+      this.#leastStableFirst(pairs.map(({ speed }) => speed)).slice(0, count),
+    );
+    const vectors = new Matrix(size, chosen.length, 'complex');
+    chosen.forEach(({ indices, L, vector }, j) => {
+      const entries = solveTriangular(L, 'L', vector, 'T');
+      indices.forEach((index, i) => vectors.set(index, j, complex.from(entries.get(i, 0))));
+    });
+    return { speeds: chosen.map(({ speed }) => speed), vectors };
   }
 
   /** Mirror images grow at one rate, so a slight tilt orders them by speed instead of by rounding. */

@@ -46,7 +46,7 @@ export const BOUND_STATES_OPTIONS = {
   },
 };
 
-export function countLevels({ values, errors, ...rest }: Levels): BoundStatesResult {
+export function countLevels({ values, errors, warnings = [], ...rest }: Levels): BoundStatesResult {
   const count = values.filter((value, j) => value - errors[j] > 1).length;
   const most = values.filter((value, j) => value + errors[j] >= 1).length;
   const margin = values.reduce(
@@ -62,7 +62,7 @@ export function countLevels({ values, errors, ...rest }: Levels): BoundStatesRes
     values: Float64Array.from(values),
     errors,
     residuals: errors.map((error) => error / Math.abs(values[0])),
-    warnings: most === count ? [] : [{ code: 'UNDECIDED', message }],
+    warnings: most === count ? warnings : [...warnings, { code: 'UNDECIDED', message }],
     ...rest,
   };
 }
@@ -76,6 +76,6 @@ export function boundStates(
   const { k = 5, ...settings } = readOptions('boundStates', options, BOUND_STATES_OPTIONS);
   const isRadial = radial && !(settings.box || settings.points || settings.center);
   return countLevels(
-    isRadial ? radialLevels(radial, k, settings.tolerance) : gridLevels(spatial, k, settings),
+    isRadial ? radialLevels(radial, k, settings) : gridLevels(spatial, k, settings),
   );
 }

@@ -43,7 +43,7 @@ function radialSpectrum(beta: number, count: number, settings: CommonOptions) {
   const end = profile.domain[profile.domain.length - 1];
   const potential = (r: number) =>
     r < end ? (2 * beta + 1) * Math.abs(profile(r)) ** (2 * beta) : 0;
-  return { state, levels: radialLevels(potential, count, settings.tolerance) };
+  return { state, levels: radialLevels({ at: potential, landmarks: [] }, count, settings) };
 }
 
 /** The same on a grid, whose errors are measured against the radial values. */

@@ -1,8 +1,11 @@
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { readFields, required, satisfying } from '../../core/options.js';
+import type { Warning } from '../../core/types.js';
 import { Program } from '../../equations/compile.js';
-import { VARIABLE, dependsOn } from '../../equations/expression.js';
+import { differentiate } from '../../equations/differentiate.js';
+import { type Expression, VARIABLE, dependsOn, findAll, sub } from '../../equations/expression.js';
 import { type ParameterDefinitions, Scope, readParameters } from '../../equations/scope.js';
+import { withoutCancellation } from '../cancellation.js';
 
 export type SpatialFunction = (x: number, y: number, z: number) => number;
 
@@ -13,8 +16,14 @@ export interface BoundStatesProblem {
   parameters?: ParameterDefinitions;
 }
 
+export interface RadialPotential {
+  at(r: number): number;
+  /** Radii near which something narrow may happen. */
+  landmarks: number[];
+}
+
 export interface Potential {
-  radial?: (r: number) => number;
+  radial?: RadialPotential;
   spatial: SpatialFunction;
 }
 
@@ -28,10 +37,26 @@ const FIELDS = {
 
 const radiusOf: SpatialFunction = (x, y, z) => Math.sqrt(x * x + y * y + z * z);
 
-const fromRadial = (radial: (r: number) => number): Potential => ({
-  radial,
-  spatial: (x, y, z) => radial(radiusOf(x, y, z)),
+const fromRadial = (at: (r: number) => number, landmarks: number[] = []): Potential => ({
+  radial: { at, landmarks },
+  spatial: (x, y, z) => at(radiusOf(x, y, z)),
 });
+
+/** The roots of the parts that are linear in r, such as 10 in `exp(-1e8*(r - 10)^2)` or `r < 10`. */
+function landmarksOf(expression: Expression): number[] {
+  const parts = findAll(
+    [expression],
+    (e) => e.kind === 'operation' && ['+', '-', '<', '<='].includes(e.operation),
+  );
+  const roots = parts.flatMap((e) => {
+    const level =
+      e.kind === 'operation' && e.operation.startsWith('<') ? sub(e.args[0], e.args[1]) : e;
+    const slope = differentiate(level, VARIABLE);
+    if (slope.kind !== 'number') return [];
+    return [-new Program([level], [VARIABLE]).real([0])[0] / slope.value.re];
+  });
+  return [...new Set(roots)].filter((r) => r > 0 && r < Infinity);
+}
 
 export function readPotential(problem: unknown): Potential {
   const { potential, parameters = {} } = readFields('problem', problem, FIELDS);
@@ -49,9 +74,11 @@ export function readPotential(problem: unknown): Potential {
   const scope = new Scope({ variable: 'r', symbols, parameters });
   const expression = scope.bind(scope.parse(source, 'The potential'));
   const program = new Program([expression], [VARIABLE, ...axes]);
+  if (!program.isReal) throw invalidArgument('problem.potential', 'real', source);
   if (symbols.some((axis) => dependsOn(expression, axis)))
     return { spatial: (x, y, z) => program.real([radiusOf(x, y, z), x, y, z])[0] };
-  return fromRadial((r) => program.real([r, 0, 0, 0])[0]);
+  const radial = new Program([withoutCancellation(expression)], [VARIABLE]);
+  return fromRadial((r) => radial.real([r])[0], landmarksOf(expression));
 }
 
 export const notFinite = (place: string) =>
@@ -68,6 +95,7 @@ export interface Levels {
   values: number[];
   errors: number[];
   angularMomenta?: number[];
+  warnings?: Warning[];
   stats: BoundStatesStats;
 }
 

@@ -1,117 +1,174 @@
-// Elements in t = log r on which W = r²V is smooth. The logarithm makes the search free of scale,
-// and turns a singularity at the origin and a slow tail alike into exponential decay.
-import { maxAbs } from '../../core/arrays.js';
-import * as complex from '../../core/complex.js';
+// Elements in t = log r on which the well W₊ and the barrier W₋ are smooth. The roughest element is
+// split first, and what roughness is left enters the errors.
+import { interleave } from '../../core/arrays.js';
 import { ResolventError } from '../../core/errors.js';
-import { largest, range } from '../../core/lists.js';
-import { fromLocal, toLocal } from '../../spectral/chebyshev-function.js';
+import { largest, orderBy, range, sum } from '../../core/lists.js';
+import { findRoot } from '../../linalg/roots.js';
+import { fromLocal, pieceAt, toLocal } from '../../spectral/chebyshev-function.js';
 import { chebyshevPoint, evaluate, seriesFromValues } from '../../spectral/series.js';
-import { notFinite, slowDecay } from './potential.js';
+import type { Well } from './radial-well.js';
 
-export type Well = (t: number) => number;
+export interface RadialMesh {
+  /** The ends of the elements. */
+  points: number[];
+  /** How much the mesh can move an eigenvalue μ, in units of the larger of μ and `scale`. */
+  defect: number;
+  scale: number;
+}
 
-const [REACH, STEP] = [70, 1 / 400];
+interface Sample {
+  t: number;
+  value: number;
+}
+
+interface Element {
+  ends: [number, number];
+  /** Ascending. */
+  samples: Sample[];
+  /** Infinite if the element is too long for the solutions on it. */
+  defect: number;
+  /** Whether splitting can do no better. */
+  isSettled: boolean;
+}
+
 const FIT_POINTS = 20;
-const MAX_ELEMENTS = 2000;
-/** An element narrower than this sits on a jump or a kink. */
-const NARROW = 1e-6;
+/** A jump is located to better than this, so W is sampled this far inside the ends. */
+const INSET = 1e-12;
+const LEAST_WIDTH = 1e-10;
+/** The most radians, or e-foldings, of a solution on one element. */
+const MAX_PHASE = 6;
+const MAX_ELEMENTS = 1000;
+/** After so many splits for the sake of smoothness, a total defect this large is accepted. */
+const PATIENCE = [
+  { splits: 0, defect: 1e-11 },
+  { splits: 80, defect: 1e-7 },
+  { splits: 300, defect: Infinity },
+];
 
-const positionOf = (index: number) => index * STEP - REACH;
+const wellOf = (value: number) => Math.max(0, value);
+const barrierOf = (value: number) => Math.max(0, -value);
 
-/** The indices of the scan between which every solution lives. */
-function support(scan: Float64Array, peak: number): number[] {
-  const depth = scan[peak];
-  const matters = (value: number) => Number.isFinite(value) && value > 1e-14 * depth;
-  return [-1, 1].map((direction) => {
-    const edge = direction < 0 ? scan.findIndex(matters) : scan.findLastIndex(matters);
-    let end = edge;
-    // Beyond the well a solution decays, and the faster inside a barrier.
-    for (let decay = 0; decay < 18 && Number.isFinite(scan[end + direction]); end += direction)
-      decay += STEP * Math.sqrt(0.25 + Math.max(0, -scan[end]));
-    if (!Number.isFinite(scan[end + direction]) && scan[end - 4 * direction] > 1e-11 * depth) {
-      if (end === 0)
-        throw new ResolventError(
-          'SINGULAR_POTENTIAL',
-          'The well must be weaker than 1/r² at 0, by a power of r.',
-        );
-      if (end === scan.length - 1) throw slowDecay();
-      throw notFinite(`r = ${Math.exp(positionOf(end + direction))}`);
-    }
-    while (end !== edge && Math.abs(scan[end]) <= 1e-14 * Math.min(1, depth)) end -= direction;
-    return end + (Number.isFinite(scan[end + direction]) ? direction : 0);
-  });
-}
+class Mesher {
+  /** The size of the eigenvalues that matter: 1, or less in a shallow well. */
+  readonly scale: number;
+  readonly #well: Well;
+  readonly #positions: number[];
+  /** The jumps and changes of sign so far. */
+  readonly #breaks: number[] = [];
 
-/** Bisects until each piece is smooth and short. It looks `inset` inside the ends of a piece. */
-function partition(well: Well, scan: Float64Array, depth: number, ends: number[], inset: number) {
-  const isFine = (a: number, b: number) => {
-    const first = Math.ceil((a + inset + REACH) / STEP);
-    const seen = scan.subarray(first, Math.max(first, Math.ceil((b - inset + REACH) / STEP)));
-    const samples = new Float64Array(2 * FIT_POINTS).map((_, i) =>
-      i % 2 ? 0 : well(fromLocal(chebyshevPoint(i / 2, FIT_POINTS), a, b)),
-    );
-    const size = maxAbs(samples);
-    if ((b - a) * Math.sqrt(1 + size) > 6) return false;
-    // The well and the barrier enter separately, so a change of sign is a kink.
-    // The barrier rides along as the imaginary part.
-    const series = seriesFromValues(
-      samples.map((value, i) => Math.max(0, i % 2 ? -samples[i - 1] : value)),
-    );
-    const fits = (t: number, value: number) =>
-      complex.distance(
-        evaluate(series, toLocal(t, a, b)),
-        complex.of(Math.max(0, value), Math.max(0, -value)),
-      ) <=
-      1e-11 * Math.max(depth, size);
-    return (
-      [a + inset, b - inset].every((t) => fits(t, well(t))) &&
-      seen.every((value, i) => fits(positionOf(first + i), value))
-    );
-  };
-  const points = [ends[0]];
-  for (const pending = ends.slice(1).reverse(); pending.length > 0;) {
-    const [a, b] = [points[points.length - 1], pending[pending.length - 1]];
-    if (b - a < (inset ? NARROW : 1e-12) || isFine(a, b)) points.push(pending.pop() as number);
-    else pending.push((a + b) / 2);
-    if (points.length > MAX_ELEMENTS)
-      throw new ResolventError(
-        'UNRESOLVED',
-        'The potential is too deep, rough or oscillatory to resolve.',
-      );
+  constructor(well: Well) {
+    this.#well = well;
+    this.#positions = Array.from(well.positions);
+    this.scale = Math.min(1, well.strength || well.depth);
   }
-  return points;
+
+  element(a: number, b: number): Element {
+    const { at, positions, values } = this.#well;
+    const sampleAt = (t: number) => ({ t, value: at(t) });
+    const nodes = range(FIT_POINTS).map((j) =>
+      sampleAt(fromLocal(chebyshevPoint(j, FIT_POINTS), a, b)),
+    );
+    const [first, last] = [a + INSET, b - INSET].map((t) => pieceAt(this.#positions, t) + 1);
+    const scanned = range(last - first).map((i) => ({
+      t: positions[first + i],
+      value: values[first + i],
+    }));
+    const samples = [...nodes, ...[a + INSET, b - INSET].map(sampleAt), ...scanned].sort(
+      (p, q) => p.t - q.t,
+    );
+    const ends: [number, number] = [a, b];
+    if (this.#isTooLong(a, b, samples))
+      return { ends, samples, defect: Infinity, isSettled: false };
+    // The barrier rides along as the imaginary part.
+    const heights = nodes.map(({ value }) => value);
+    const series = seriesFromValues(interleave(heights.map(wellOf), heights.map(barrierOf)));
+    let [absolute, relative, size] = [0, 0, 0];
+    for (const { t, value } of samples) {
+      const { re, im } = evaluate(series, toLocal(t, a, b));
+      const misfit = Math.abs(re - wellOf(value)) / this.scale + Math.abs(im - barrierOf(value));
+      absolute = Math.max(absolute, misfit);
+      relative = Math.max(relative, misfit / (0.25 + barrierOf(value)));
+      size = Math.max(size, wellOf(value) / this.scale + barrierOf(value));
+    }
+    // The energy of a solution bounds both its square, and the integral of (¼ + W₋) times that.
+    const defect = Math.min((b - a) * absolute, relative);
+    // On a thin element, the rounding of r shows in W.
+    const noise = size * (1e-13 + (1e-15 * (1 + Math.abs(a))) / (b - a));
+    return { ends, samples, defect, isSettled: absolute <= noise || b - a < 2 * LEAST_WIDTH };
+  }
+
+  /** Inside a barrier the solutions die away, so elements may grow with the distance from its edge. */
+  #isTooLong(a: number, b: number, samples: Sample[]): boolean {
+    const phase = (part: typeof wellOf) =>
+      (b - a) * Math.sqrt(1 + largest(samples.map(({ value }) => part(value))));
+    const isNear = (t: number) => Math.max(a - t, t - b) < 0.99 * (b - a);
+    if (b - a < 2 * LEAST_WIDTH) return false;
+    return phase(wellOf) > MAX_PHASE || (phase(barrierOf) > MAX_PHASE && this.#breaks.some(isNear));
+  }
+
+  /** The change of sign nearest the middle, or else a jump, if the samples show one. */
+  #findBreak({ ends: [a, b], samples }: Element): number | undefined {
+    const { at } = this.#well;
+    const pairs = samples
+      .slice(1)
+      .map((q, i) => ({ p: samples[i], q, rise: Math.abs(q.value - samples[i].value) }))
+      .filter(
+        ({ p, q, rise }) =>
+          p.t < b - LEAST_WIDTH && q.t > a + LEAST_WIDTH && rise > 1e-13 * this.scale,
+      );
+    if (pairs.length === 0) return undefined;
+    const crossing = ({ p, q }: (typeof pairs)[number], level: number) =>
+      findRoot((t) => at(t) - level || -Math.abs(q.value - p.value), p.t, q.t, INSET / 50);
+    const changes = pairs.filter(({ p, q }) => p.value > 0 !== q.value > 0);
+    const [central] = orderBy(changes, ({ p }) => Math.abs(p.t - (a + b) / 2));
+    if (central !== undefined) return crossing(changes[central], 0);
+    const steepest = pairs.reduce((best, pair) => (pair.rise > best.rise ? pair : best));
+    const t = crossing(steepest, (steepest.p.value + steepest.q.value) / 2);
+    return Math.abs(at(t + INSET) - at(t - INSET)) > steepest.rise / 2 ? t : undefined;
+  }
+
+  split(element: Element): Element[] {
+    const [a, b] = element.ends;
+    const found = this.#findBreak(element);
+    const isInside = found !== undefined && Math.min(found - a, b - found) > LEAST_WIDTH / 2;
+    const cut = isInside ? found : (a + b) / 2;
+    if (isInside) this.#breaks.push(found);
+    return [this.element(a, cut), this.element(cut, b)];
+  }
 }
 
-/** The middle of the narrowest piece in each run of narrow ones. */
-function breaksOf(points: number[]): number[] {
-  const narrow = range(points.length - 1)
-    .map((i) => ({ at: (points[i] + points[i + 1]) / 2, width: points[i + 1] - points[i] }))
-    .filter(({ width }) => width < NARROW)
-    .sort((a, b) => a.width - b.width);
-  const taken = [points[0], points[points.length - 1]];
-  for (const { at } of narrow)
-    if (taken.every((t) => Math.abs(t - at) > 8 * NARROW)) taken.push(at);
-  return taken.sort((a, b) => a - b);
+/** The stiffness of a thin element cancels against itself, unless a barrier outweighs it. */
+function roundingOn({ ends: [a, b], samples }: Element): number {
+  const isInBarrier = samples.every(({ value }) => -value * (b - a) ** 2 > 1e-3);
+  return isInBarrier ? 0 : Number.EPSILON / (b - a);
 }
 
-/** The ends of the elements, and the depth of W. It returns nothing if V is nowhere positive. */
-export function radialMesh(potential: (r: number) => number) {
-  const unchecked: Well = (t) => Math.exp(2 * t) * potential(Math.exp(t));
-  const well: Well = (t) => {
-    const value = unchecked(t);
-    if (Number.isFinite(value)) return value;
-    throw notFinite(`r = ${Math.exp(t)}`);
+export function radialMesh(well: Well): RadialMesh {
+  const mesher = new Mesher(well);
+  const { positions } = well;
+  const elements = [mesher.element(positions[0], positions[positions.length - 1])];
+  for (let splits = 0; ;) {
+    const open = elements.filter((element) => !element.isSettled);
+    const total = sum(open.map((element) => element.defect));
+    if (
+      total < Infinity &&
+      PATIENCE.some((stage) => splits >= stage.splits && total <= stage.defect)
+    )
+      break;
+    const worst = open.reduce((a, b) => (b.defect > a.defect ? b : a));
+    elements.splice(elements.indexOf(worst), 1, ...mesher.split(worst));
+    if (worst.defect < Infinity) splits++;
+    if (elements.length > MAX_ELEMENTS) throw tooDeep(well);
+  }
+  return {
+    points: [positions[0], ...elements.map(({ ends }) => ends[1])],
+    defect: sum(elements.map((element) => element.defect + roundingOn(element))),
+    scale: mesher.scale,
   };
-  // The scan avoids round radii, where a removable singularity may sit.
-  const scan = new Float64Array((2 * REACH) / STEP + 1).map((_, i) => {
-    const value = unchecked(positionOf(i));
-    return Number.isNaN(value) ? unchecked(positionOf(i) + 1e-9) : value;
-  });
-  const finite = scan.filter(Number.isFinite);
-  if (finite.length === 0) throw notFinite('any radius');
-  const depth = largest(finite);
-  if (depth === 0) return undefined;
-  const ends = support(scan, scan.indexOf(depth)).map(positionOf);
-  const breaks = breaksOf(partition(well, scan, depth, ends, 0));
-  return { well, depth, points: partition(well, scan, depth, breaks, 1e-9) };
 }
+
+export const tooDeep = ({ depth }: Well) =>
+  new ResolventError(
+    'TOO_LARGE',
+    `The well holds too many states to count: r²V reaches ${depth.toPrecision(3)}.`,
+  );

@@ -1,6 +1,6 @@
 // The mass curve of a family of solitons, and where their stability changes.
-import { ResolventError, hasCode, invalidArgument } from '../../core/errors.js';
-import { linspace } from '../../core/lists.js';
+import { ResolventError, invalidArgument } from '../../core/errors.js';
+import { sum } from '../../core/lists.js';
 import {
   COMMON_OPTIONS,
   finiteNumber,
@@ -13,18 +13,19 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import type { CommonOptions, Evidence, Warning } from '../../core/types.js';
-import { findRoot } from '../../linalg/roots.js';
+import type { CommonOptions, Evidence } from '../../core/types.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
-import { type SincGrid, sincDefects, unfoldEven } from '../../spectral/sinc.js';
+import type { SincGrid } from '../../spectral/sinc.js';
+import { MAX_HALF } from './grid.js';
 import { type SolitonKernel, generalizedKernel, squaredEigenvalue } from './kernel.js';
-import { type SolitonFamilyProblem, readNonlinearity } from './nonlinearity.js';
-import { MAX_HALF, type Soliton, solveSoliton } from './soliton.js';
+import { MassCurve } from './mass-curve.js';
+import { Nonlinearity, type SolitonFamilyProblem } from './nonlinearity.js';
+import { type Stretch, isAbove, stretchesOf } from './stretches.js';
 
 export interface SolitonFamilyOptions extends CommonOptions {
   /** The least and the greatest frequency. */
   range: readonly [number, number];
-  /** How many frequencies to sample, 33 by default. */
+  /** How many points to return, 33 by default. */
   count?: number;
   /** Further frequencies at which there must be points. */
   include?: readonly number[];
@@ -34,14 +35,18 @@ export interface SolitonFamilyOptions extends CommonOptions {
   grid?: { spacing: number; half: number };
 }
 
+/** One soliton exp(i·frequency·t)·φ(x). */
 export interface SolitonState {
   frequency: number;
   /** ∫φ², and its first two derivatives in the frequency. */
   mass: number;
   slope: number;
   curvature: number;
+  /** φ(0) */
   amplitude: number;
+  /** φ, as far as it is not negligible. */
   profile: ChebyshevFunction<'real'>;
+  /** The error in the equation, relative to its largest term. */
   residual: number;
 }
 
@@ -53,6 +58,7 @@ export interface SolitonPoint extends SolitonState {
 }
 
 export interface SolitonTurningPoint extends SolitonState {
+  /** Of the mass. */
   kind: 'minimum' | 'maximum';
   kernel: SolitonKernel;
   /** ⟨φ, β⟩. Nearby, λ² = −slope/(2·inertia). */
@@ -62,7 +68,10 @@ export interface SolitonTurningPoint extends SolitonState {
 export interface SolitonFamilyResult extends Evidence<{ solves: number; nodes: number }> {
   /** By ascending frequency. */
   points: SolitonPoint[];
+  /** Where the slope of the mass, and so the stability, changes sign. */
   turningPoints: SolitonTurningPoint[];
+  /** The frequencies in the range at which the family ends, or jumps to another amplitude. */
+  breaks: number[];
 }
 
 function readGrid(value: unknown, name: string): SincGrid {
@@ -84,60 +93,52 @@ const OPTIONS = {
   eigenvalues: flag,
   grid: readGrid,
 };
-const FAILURES = ['NOT_FOUND', 'UNRESOLVED', 'NO_CONVERGENCE'];
 
-/** Evenly spaced in the logarithm of the distance from `edge`, where solitons begin. */
-function frequenciesOf([low, high]: [number, number], edge: number, count: number): number[] {
-  if (!(high - edge > 1e-40)) return [high];
-  const first = low - edge > 1e-40 ? low : edge + 1e-3 * (high - edge);
-  const logs = linspace(Math.log(first - edge), Math.log(high - edge), count);
-  return [first, ...logs.slice(1, -1).map((log) => edge + Math.exp(log)), high];
+function stateAt(curve: MassCurve, frequency: number) {
+  const { soliton, sample } = curve.solve(frequency);
+  const { grid, values, residual } = soliton;
+  const state: SolitonState = {
+    ...sample,
+    amplitude: values[0],
+    profile: grid.functionOf(values),
+    residual,
+  };
+  return { soliton, state };
 }
 
-const stateOf = (soliton: Soliton): SolitonState => ({
-  frequency: soliton.frequency,
-  ...soliton.massCurve(),
-  amplitude: soliton.values[0],
-  profile: soliton.functionOf(soliton.values),
-  residual: soliton.residual,
-});
-
-type Solver = (frequency: number) => Soliton;
-type Sample = Pick<SolitonState, 'frequency' | 'slope'>;
-
-/** The zeros of the slope between neighbours. Two may hide on either side of an inflection. */
-function turningFrequencies(solve: Solver, a: SolitonState, b: SolitonState): number[] {
-  const curve = (frequency: number) => solve(frequency).massCurve();
-  const width = b.frequency - a.frequency;
-  const between = (p: Sample, q: Sample) =>
-    p.slope > 0 === q.slope > 0
-      ? []
-      : [
-          findRoot((x) => curve(x).slope, p.frequency, q.frequency, 1e-12 * width, [
-            p.slope,
-            q.slope,
-          ]),
-        ];
-  if (!(a.slope * b.slope > 0 && a.slope * a.curvature < 0 && b.slope * b.curvature > 0))
-    return between(a, b);
-  const frequency = findRoot((x) => curve(x).curvature, a.frequency, b.frequency, 1e-6 * width, [
-    a.curvature,
-    b.curvature,
-  ]);
-  const middle = { frequency, slope: curve(frequency).slope };
-  return [...between(a, middle), ...between(middle, b)];
+function pointAt(curve: MassCurve, frequency: number, hasEigenvalue?: boolean): SolitonPoint {
+  const { soliton, state } = stateAt(curve, frequency);
+  const point = { ...state, stable: state.slope > 0 && !curve.isFlat(state) };
+  return hasEigenvalue ? { ...point, squaredEigenvalue: squaredEigenvalue(soliton) } : point;
 }
 
-function turningPoint(soliton: Soliton): SolitonTurningPoint {
-  const point = stateOf(soliton);
+function turningPointAt(curve: MassCurve, frequency: number): SolitonTurningPoint {
+  const { soliton, state } = stateAt(curve, frequency);
   const { kernel, inertia, residual } = generalizedKernel(soliton);
   if (!(residual < 1e-6))
     throw new ResolventError(
       'UNRESOLVED',
-      `The family breaks near the frequency ${soliton.frequency}.`,
+      `The slope of the mass jumps through zero near the frequency ${frequency}.`,
     );
-  const kind = point.curvature > 0 ? 'minimum' : 'maximum';
-  return { ...point, kind, kernel, inertia, residual: Math.max(residual, point.residual) };
+  const kind = state.curvature > 0 ? 'minimum' : 'maximum';
+  return { ...state, kind, kernel, inertia, residual: Math.max(residual, state.residual) };
+}
+
+/** For each stretch, its share of `count` frequencies and those of `include`, ascending. */
+function frequenciesOf(stretches: Stretch[], count: number, include: number[]): number[][] {
+  const lengths = stretches.map((stretch) => stretch.distance(...stretch.ends));
+  return stretches.map((stretch, j) => {
+    const share = Math.max(2, Math.round((count * lengths[j]) / sum(lengths) || 0));
+    const wanted = include.filter((frequency) => stretch.holds(frequency));
+    return [...new Set([...stretch.spaced(...stretch.ends, share), ...wanted])].sort(
+      (a, b) => a - b,
+    );
+  });
+}
+
+function describeFamily({ edge, breaks }: Nonlinearity): string {
+  if (breaks.length === 0) return 'There are no solitons, since the mean of g never exceeds g(0).';
+  return `There are solitons only for frequencies between ${edge} and ${breaks.at(-1)}.`;
 }
 
 /** The solitons exp(iωt)·φ(x) of i·u_t + u_xx + g(|u|²)·u = 0 over a range of frequencies ω. */
@@ -148,71 +149,35 @@ export function solitonFamily(
   const settings = readOptions('solitonFamily', options, OPTIONS);
   const { count = 33, include = [], tolerance = 1e-11, grid, onProgress } = settings;
   const range = required(settings.range, 'The option range', 'the frequencies [low, high]');
-  if (include.some((value) => value < range[0] || value > range[1]))
-    throw invalidArgument('include', 'within range', include);
-  const g = readNonlinearity(problem);
-  const [edge, stats, warnings] = [g(0)[0], { solves: 0, nodes: 0 }, new Map<string, Warning>()];
-  const resolution = { grid, tolerance: Math.min(1e-4, Math.max(tolerance, 1e-13)) };
-  const solve: Solver = (frequency) => {
-    const soliton = solveSoliton(g, frequency, resolution);
-    stats.solves++;
-    stats.nodes = Math.max(stats.nodes, soliton.values.length);
-    const defect = Math.max(...Object.values(sincDefects(unfoldEven(soliton.values))));
-    const message = `The grid misses ${defect.toExponential(0)} of the soliton of frequency ${frequency}.`;
-    if (grid && defect > 1e-6) warnings.set('INACCURATE', { code: 'INACCURATE', message });
-    return soliton;
-  };
-  const attempt = <T>(compute: () => T): T | undefined => {
-    try {
-      return compute();
-    } catch (error) {
-      if (!hasCode(error, ...FAILURES)) throw error;
-      const message = `${error.message} It and any others like it are left out.`;
-      if (!warnings.has(error.code)) warnings.set(error.code, { code: error.code, message });
-      return undefined;
-    }
-  };
-  const isFlat = (point: SolitonState) =>
-    Math.abs(point.slope) * (point.frequency - edge) <= 1e-8 * point.mass;
-  const frequencies = [...new Set([...frequenciesOf(range, edge, count), ...include])].sort(
-    (a, b) => a - b,
-  );
-  const samples = frequencies.map((frequency, done) => {
-    onProgress?.({ stage: 'sampling', done, total: frequencies.length });
-    return attempt((): SolitonPoint => {
-      const soliton = solve(frequency);
-      const point = stateOf(soliton);
-      const stable = point.slope > 0 && !isFlat(point);
-      return {
-        ...point,
-        stable,
-        ...(settings.eigenvalues && { squaredEigenvalue: squaredEigenvalue(soliton) }),
-      };
-    });
+  const isInRange = (frequency: number) =>
+    !isAbove(range[0], frequency) && !isAbove(frequency, range[1]);
+  if (!include.every(isInRange)) throw invalidArgument('include', 'within range', include);
+  const g = new Nonlinearity(problem);
+  const stretches = stretchesOf(g, range);
+  if (stretches.length === 0) throw new ResolventError('NOT_FOUND', describeFamily(g));
+  const curve = new MassCurve(g, { grid, tolerance: Math.min(1e-4, Math.max(tolerance, 1e-13)) });
+  const frequencies = frequenciesOf(stretches, count, include);
+  const sampled = frequencies.flat();
+  const passesEnd = isAbove(g.edge, range[0]) || isAbove(range[1], g.breaks[g.breaks.length - 1]);
+  if (passesEnd || include.some((frequency) => !sampled.includes(frequency)))
+    curve.warn('NOT_FOUND', describeFamily(g));
+  const points = sampled.flatMap((frequency, done) => {
+    onProgress?.({ stage: 'sampling', done, total: sampled.length });
+    return curve.attempt(() => pointAt(curve, frequency, settings.eigenvalues)) ?? [];
   });
-  const points = samples.filter((point) => point !== undefined);
   if (points.length === 0) {
-    const [{ code, message }] = warnings.values();
-    throw new ResolventError(
-      code,
-      `No soliton was found in the range. ${message.split('. It')[0]}.`,
-    );
+    const [{ code, message }] = [...curve.warnings.values()].slice(-1);
+    throw new ResolventError(code, `No soliton was found in the range. ${message}`);
   }
-  const turningPoints = samples.slice(1).flatMap((b, j) => {
-    const a = samples[j];
-    // Where the mass is constant, as for the critical power, the sign of its slope is rounding.
-    if (!a || !b || (isFlat(a) && isFlat(b))) return [];
-    return (
-      attempt(() =>
-        turningFrequencies(solve, a, b).map((frequency) => turningPoint(solve(frequency))),
-      ) ?? []
-    );
-  });
+  const turningPoints = stretches
+    .flatMap((stretch, j) => curve.turningFrequencies(stretch, frequencies[j]))
+    .flatMap((frequency) => curve.attempt(() => turningPointAt(curve, frequency)) ?? []);
   return {
     points,
     turningPoints,
+    breaks: g.breaks.filter(isInRange),
     residuals: points.map((point) => point.residual),
-    warnings: [...warnings.values()],
-    stats,
+    warnings: [...curve.warnings.values()],
+    stats: curve.stats,
   };
 }

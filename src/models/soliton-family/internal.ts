@@ -1,2 +1,2 @@
-export { readNonlinearity } from './nonlinearity.js';
+export { Nonlinearity } from './nonlinearity.js';
 export { solveSoliton } from './soliton.js';

@@ -12,10 +12,12 @@ import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import type { Soliton } from './soliton.js';
 
 /** The Jordan chain iφ, φ_ω, iα, β: L₋φ = 0, L₊φ_ω = −φ, L₋α = φ_ω with α ⟂ φ, and L₊β = −α. */
-export type SolitonKernel = Record<
-  'phi' | 'phiOmega' | 'alpha' | 'beta',
-  ChebyshevFunction<'real'>
->;
+export interface SolitonKernel {
+  phi: ChebyshevFunction<'real'>;
+  phiOmega: ChebyshevFunction<'real'>;
+  alpha: ChebyshevFunction<'real'>;
+  beta: ChebyshevFunction<'real'>;
+}
 
 /** At a turning point of the mass. `residual` is the error in the one equation that needs it to be one. */
 export function generalizedKernel(soliton: Soliton): {
@@ -33,7 +35,7 @@ export function generalizedKernel(soliton: Soliton): {
       1,
       count,
       'real',
-      values.map((value, k) => value * soliton.weight(k)),
+      values.map((value, k) => value * soliton.grid.weight(k)),
     ),
     corner: new Matrix(1, 1),
   };
@@ -45,10 +47,10 @@ export function generalizedKernel(soliton: Soliton): {
   const error = combine([1, -1], [denseProduct(minus, asColumn(alpha)), asColumn(phiOmega)]);
   return {
     kernel: {
-      phi: soliton.functionOf(values),
-      phiOmega: soliton.functionOf(phiOmega),
-      alpha: soliton.functionOf(alpha),
-      beta: soliton.functionOf(beta),
+      phi: soliton.grid.functionOf(values),
+      phiOmega: soliton.grid.functionOf(phiOmega),
+      alpha: soliton.grid.functionOf(alpha),
+      beta: soliton.grid.functionOf(beta),
     },
     inertia: soliton.inner(values, beta),
     residual: error.norm1() / asColumn(phiOmega).norm1(),
@@ -58,7 +60,7 @@ export function generalizedKernel(soliton: Soliton): {
 /** The largest λ² of an even mode, apart from the zero of the phase, if it is clear of the continuum. */
 export function squaredEigenvalue(soliton: Soliton): number | undefined {
   const matrix = scaled(-1, denseProduct(soliton.operator('minus'), soliton.operator('plus')));
-  const edge = -((soliton.frequency - soliton.g(0)[0]) ** 2);
+  const edge = -((soliton.frequency - soliton.g.edge) ** 2);
   // Moving the zero into the continuum leaves the other eigenvalues as they are, and simple.
   const neutral = soliton.respond(soliton.values);
   addProduct(

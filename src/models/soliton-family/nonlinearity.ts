@@ -1,98 +1,137 @@
-// The function g of i·u_t + u_xx + g(|u|²)·u = 0, and a first guess at its soliton.
+// The function g of i·u_t + u_xx + g(|u|²)·u = 0, and what its first integral says of the solitons.
+//
+// With ḡ(s) the mean of g over [0, s], a soliton has φ′² = (ω − ḡ(φ²))·φ². So its peak is the least
+// φ² at which ḡ reaches ω, and the family ends or jumps wherever ḡ has a record maximum.
 import { ResolventError } from '../../core/errors.js';
 import { readFields, required, text } from '../../core/options.js';
 import { Program } from '../../equations/compile.js';
 import { differentiate } from '../../equations/differentiate.js';
 import { VARIABLE } from '../../equations/expression.js';
 import { type ParameterDefinitions, Scope, readParameters } from '../../equations/scope.js';
-import { type OdeStep, integrateOde, stateAlong } from '../../linalg/ode.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
 import { findRoot } from '../../linalg/roots.js';
+import { fromLocal, pieceAt } from '../../spectral/chebyshev-function.js';
+import { withoutCancellation } from '../cancellation.js';
 
+/** The equation i·u_t + u_xx + g(|u|²)·u = 0 on the line. */
 export interface SolitonFamilyProblem {
   /** g, as text in `s`. */
   nonlinearity: string;
   parameters?: ParameterDefinitions;
 }
 
-/** g and its first two derivatives at s. */
-export type Nonlinearity = (s: number) => Float64Array;
-
 /** Keeps the derivatives of a fractional power finite. */
 const LEAST_INTENSITY = 1e-100;
+/** The table of ḡ runs between these, by this ratio. */
+const [FIRST, LAST, RATIO] = [1e-60, 1e50, 1.2];
 
-export function readNonlinearity(problem: unknown): Nonlinearity {
-  const { nonlinearity, parameters } = readFields('problem', problem, {
-    nonlinearity: text,
-    parameters: readParameters,
-  });
-  const scope = new Scope({ variable: 's', parameters });
-  const g = scope.bind(
-    scope.parse(required(nonlinearity, 'problem.nonlinearity', 'g as text in s'), 'nonlinearity'),
-  );
-  const program = new Program(
-    [0, 1, 2].map((order) => differentiate(g, VARIABLE, order)),
-    [VARIABLE],
-  );
-  const evaluate = (s: number) => program.real([Math.max(s, LEAST_INTENSITY)]);
-  if (program.isReal && Math.abs(evaluate(0)[0] - evaluate(1e-80)[0]) <= 1e-8) return evaluate;
-  throw new ResolventError(
-    'INVALID_EQUATION',
-    'nonlinearity must be real, and have a finite limit at s = 0.',
-  );
-}
+export class Nonlinearity {
+  /** g(0), above which the frequencies of solitons begin. */
+  readonly edge: number;
+  /** Ascending frequencies at which the peak jumps. The family ends at the last. */
+  readonly breaks: number[] = [];
+  readonly #program: Program;
+  readonly #intensities = [FIRST];
+  readonly #means: number[];
 
-/** The mean of g over [0, s]. The nodes crowd towards zero, where g may be a fractional power. */
-function meanOf(g: Nonlinearity, s: number): number {
-  const { nodes, weights } = gaussLegendre(48);
-  return nodes.reduce((total, node, j) => {
-    const t = (node + 1) / 2;
-    return total + 2 * weights[j] * t ** 3 * g(s * t ** 4)[0];
-  }, 0);
-}
-
-/** By the first integral, the peak of φ² is the least s at which the mean of g reaches the frequency. */
-function peakIntensity(g: Nonlinearity, frequency: number): number | undefined {
-  const excess = (s: number) => meanOf(g, s) - frequency;
-  for (let s = 1e-40, wasAbove = false; s < 1e40; s *= 1.2) {
-    const isAbove = g(1.2 * s)[0] > frequency;
-    // The mean peaks where g falls through it, which may lie between two samples.
-    const fall = wasAbove && !isAbove ? findRoot((x) => g(x)[0] - frequency, s, 1.2 * s) : 1.2 * s;
-    if ((isAbove || wasAbove) && excess(fall) > 0)
-      return excess(s) < 0 ? findRoot(excess, s, fall) : undefined;
-    wasAbove = isAbove;
+  constructor(problem: unknown) {
+    const { nonlinearity, parameters } = readFields('problem', problem, {
+      nonlinearity: text,
+      parameters: readParameters,
+    });
+    const scope = new Scope({ variable: 's', parameters });
+    const source = required(nonlinearity, 'problem.nonlinearity', 'g as text in s');
+    const g = withoutCancellation(scope.bind(scope.parse(source, 'nonlinearity')));
+    this.#program = new Program(
+      [0, 1, 2].map((order) => differentiate(g, VARIABLE, order)),
+      [VARIABLE],
+    );
+    const [[exact], [limit]] = [this.#program.real([0]), this.at(0)];
+    this.edge = Number.isFinite(exact) ? exact : limit;
+    const hasLimit = Number.isFinite(exact) || Math.abs(limit - this.at(1e-80)[0]) <= 1e-8;
+    if (!this.#program.isReal || !hasLimit)
+      throw new ResolventError(
+        'INVALID_EQUATION',
+        'nonlinearity must be real, and have a finite limit at s = 0.',
+      );
+    this.#means = [this.at(FIRST)[0]];
+    this.#tabulate();
   }
-  return undefined;
-}
 
-export interface SolitonGuess {
-  at(x: number): number;
-  /** The distance at which it has fallen to a hundredth, and the rate of decay from there. */
-  core: number;
-  decay: number;
-}
+  /** g and its first two derivatives. */
+  at(s: number): Float64Array {
+    return this.#program.real([Math.max(s, LEAST_INTENSITY)]);
+  }
 
-/** Shoots from the peak, and joins an exponential tail. Nothing if there is no soliton. */
-export function guessSoliton(g: Nonlinearity, frequency: number): SolitonGuess | undefined {
-  const decay = Math.sqrt(frequency - g(0)[0]);
-  const intensity = decay > 1e-20 ? peakIntensity(g, frequency) : undefined;
-  if (intensity === undefined) return undefined;
-  const peak = Math.sqrt(intensity);
-  const steps: OdeStep[] = [];
-  const { status, time, state } = integrateOde(
-    (_, [height, slope], rate) =>
-      rate.set([slope, ((frequency - g(intensity * height ** 2)[0]) * height) / decay ** 2]),
-    [1, 0],
-    [0, 1e4],
-    {
-      tolerance: 1e-9,
-      maxStep: 0.5,
-      maxSteps: 1e4,
-      onStep: (step) => steps.push(step) > 0 && step.state[0] < 0.01,
-    },
-  );
-  if (status !== 'stopped') return undefined;
-  const scaledAt = (t: number) =>
-    t < time ? stateAlong(steps, t)[0] : state[0] * Math.exp(time - t);
-  return { at: (x) => peak * scaledAt(decay * x), core: time / decay, decay };
+  /** ḡ */
+  mean(s: number): number {
+    return s > FIRST ? this.#meanFrom(pieceAt(this.#intensities, s), s) : this.at(s)[0];
+  }
+
+  #meanFrom(index: number, s: number): number {
+    const { nodes, weights } = gaussLegendre(8);
+    const start = this.#intensities[index];
+    const added = nodes.reduce(
+      (total, t, q) => total + weights[q] * this.at(fromLocal(t, start, s))[0],
+      0,
+    );
+    return this.#means[index] + (1 - start / s) * (added / 2 - this.#means[index]);
+  }
+
+  /** Goes on as far as g is finite, with an entry at each maximum of ḡ. */
+  #tabulate(): void {
+    const [intensities, means] = [this.#intensities, this.#means];
+    const append = (s: number, mean: number) => (intensities.push(s), means.push(mean));
+    for (let [s, ratio] = [FIRST, RATIO]; s < LAST && ratio > 1 + 1e-9;) {
+      const index = means.length - 1;
+      const rise = (x: number) => this.at(x)[0] - this.#meanFrom(index, x);
+      const [next, mean] = [s * ratio, this.#meanFrom(index, s * ratio)];
+      const rises: [number, number] = [this.at(s)[0] - means[index], this.at(next)[0] - mean];
+      if (!Number.isFinite(rises[1])) {
+        ratio = Math.sqrt(ratio);
+        continue;
+      }
+      if (rises[0] > 0 && rises[1] < 0) {
+        const top = findRoot(rise, s, next, 0, rises);
+        append(top, this.#meanFrom(index, top));
+        this.#addBreak(means[index + 1]);
+      }
+      append((s = next), mean);
+    }
+    this.#addBreak(means[means.length - 1]);
+  }
+
+  #addBreak(frequency: number): void {
+    const record = this.breaks.at(-1) ?? this.edge;
+    if (frequency - record > 1e-12 * Math.abs(record)) this.breaks.push(frequency);
+  }
+
+  /** The peak of φ², if there is a soliton. */
+  peakIntensity(frequency: number): number | undefined {
+    const index = this.#means.findIndex((mean) => mean > frequency);
+    if (index < 1 || !(frequency > this.edge)) return undefined;
+    const [low, high] = this.#intensities.slice(index - 1, index + 1);
+    const ends: [number, number] = [
+      this.#means[index - 1] - frequency,
+      this.#means[index] - frequency,
+    ];
+    return findRoot((s) => this.#meanFrom(index - 1, s) - frequency, low, high, 0, ends);
+  }
+
+  /** How far g is from its edge when it stops being a pure power, whose mass cannot turn. */
+  powerLawRange(): number {
+    const samples = this.#intensities
+      .map((s) => {
+        const [g, slope, bend] = this.at(s);
+        return { distance: Math.abs(g - this.edge), exponent: (s * bend) / slope };
+      })
+      .filter(
+        ({ distance, exponent }) =>
+          distance > 1e-8 * Math.abs(this.edge) && Number.isFinite(exponent),
+      );
+    return (
+      samples.find(({ exponent }) => Math.abs(exponent - samples[0].exponent) > 0.03)?.distance ??
+      Infinity
+    );
+  }
 }
