@@ -59,6 +59,18 @@ test('the leading modes of Couette flow', () => {
   );
 });
 
+test('even and odd modes stay apart where their speeds nearly coincide', () => {
+  const { values, functions } = orrSommerfeld(
+    { ...POISEUILLE, reynolds: 1e6, wavenumber: 1 },
+    { k: 2 },
+  );
+  // Pekeris's asymptotic form of the first modes at the center.
+  for (const value of values)
+    assertClose(value, complex.sub(1, complex.polar(5e-3, Math.PI / 4)), 1e-5);
+  const parities = functions.map((f) => complex.div(f(0.02), f(-0.02)));
+  assertSpectrum(parities, [1, -1], 1e-11);
+});
+
 test('a fluid at rest has the Stokes modes', () => {
   const root = findRoot((m) => m * Math.tan(m) + Math.tanh(1), 2, 3.1);
   assertClose(leading({ profile: 0, reynolds: 2, wavenumber: 1 }), c(0, -(root ** 2 + 1) / 2));

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { formula } from 'resolvent';
 import {
   bindingThreshold,
   boundStates,
@@ -82,6 +83,46 @@ test('a well behind a repulsive core', () => {
   assert.equal(boundStates({ potential: '-exp(-r)' }).count, 0);
 });
 
+/** Counts the zeros of the solutions of zero energy, by finite differences in log r. */
+function countByZeros(potential) {
+  const h = 1e-3;
+  const radii = range(18_000).map((i) => Math.exp((i + 0.5) * h - 10));
+  const wells = radii.map((r) => r * r * potential(r));
+  for (let [l, total] = [0, 0]; ; l++) {
+    let [ratio, zeros] = [h * (l + 0.5), 0];
+    for (const well of wells) {
+      const rise = ratio + h * h * ((l + 0.5) ** 2 - well);
+      if (rise < -1) zeros++;
+      ratio = rise / (1 + rise);
+    }
+    if (ratio < -h * (l + 0.5)) zeros++;
+    if (zeros === 0) return total;
+    total += (2 * l + 1) * zeros;
+  }
+}
+
+test("wells that oscillate, are singular or cancel have the count of Sturm's theorem", () => {
+  for (const text of [
+    '10*sin(r)*exp(-r/3)',
+    '5*sin(r)/(1 + r^4)',
+    '10*exp(-r)/sqrt(abs(r - 1))',
+    '5*(1 - (1 + r)*exp(-r))/r^3',
+  ]) {
+    const potential = formula(text, { variables: ['r'] });
+    const { countRange, warnings } = boundStates({ potential: text });
+    const expected = countByZeros((r) => potential.real(r));
+    assert.deepEqual([countRange, warnings], [[expected, expected], []], text);
+  }
+});
+
+test('a thin shell, and a well outside a hard core', () => {
+  // A shell of radius R with ∫V dr = g binds the angular momenta with 2l + 1 < gR.
+  assert.equal(boundStates({ potential: 'if(abs(r - 10) < 1e-5, 2e4, 0)' }).count, 4);
+  assert.equal(boundStates({ potential: '3e4*sech((r - 10)/1e-5)^2' }).count, 9);
+  const { values } = boundStates({ potential: (r) => (r < 1 ? -Infinity : r < 2 ? 3 : 0) });
+  assertClose(values[0], 12 / Math.PI ** 2, 1e-8);
+});
+
 test('the cubic ground state has the gap', () => {
   const { verdict, amplitude, plus, minus } = gapCondition({ beta: 1 });
   assert.equal(verdict, 'holds');
@@ -130,6 +171,9 @@ test('bad input', () => {
   assertFails(() => boundStates({ potential: 'exp(-r)/r^2' }), 'SINGULAR_POTENTIAL');
   assertFails(() => boundStates({ potential: 'sqrt(1 - r)' }), 'NOT_FINITE');
   assertFails(() => boundStates({ potential: '1/(1 + x^2)' }), 'SLOW_DECAY');
+  assertFails(() => boundStates({ potential: '(1 - exp(-r))/r^3' }), 'SINGULAR_POTENTIAL');
+  assertFails(() => boundStates({ potential: 'i*exp(-r)' }), 'INVALID_ARGUMENT', /real/);
+  assertFails(() => boundStates({ potential: '1e7*exp(-r^2)' }), 'TOO_LARGE');
   assertFails(() => groundState({ beta: 2 }), 'INVALID_ARGUMENT');
   assertFails(() => gapThreshold({ range: [1, 1.1] }), 'NOT_FOUND');
 });

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Evolution, RadialEquation } from '#internal';
+import { Evolution, RadialEquation, findRoot } from '#internal';
 import { Matrix, complex, eig, multiply, add } from 'resolvent';
 import { blowupThreshold, radialModes, radialStaticStates } from 'resolvent/models';
-import { assertAllClose, assertClose, assertFails, c } from '../support.js';
+import { assertAllClose, assertClose, assertFails, c, range } from '../support.js';
 
 const power = (dimension, p) => ({ dimension, nonlinearity: `phi^${2 * p + 1}` });
 const pair = (re, im) => [c(re, im), c(re, -im)];
@@ -87,6 +87,29 @@ test('the free equation has the zeros of a Bessel polynomial', () => {
 test('static state n has n unstable modes', () => {
   const { values } = radialModes(power(5, 2), { state: 3, region: { re: [0, 40], im: [-1, 1] } });
   assert.deepEqual(values.map(complex.im), [0, 0, 0]);
+});
+
+test('no growing mode is missed, though they crowd, are slow or lie far out', () => {
+  const modesOf = (potential, re) =>
+    radialModes({ dimension: 3, potential }, { region: { re, im: [-1, 1] } });
+  const rateOf = (k) => Math.sqrt(10 - k * k);
+  const matching = (k) => k * Math.cos(10 * k) + rateOf(k) * Math.sin(10 * k);
+  const expected = range(10, 1).map((n) =>
+    rateOf(findRoot(matching, (Math.PI * (n - 0.5)) / 10, (Math.PI * n) / 10)),
+  );
+  const square = modesOf('if(r < 11, -10, 0)', [0, 4]);
+  assertNear(square.values, expected, 1e-8);
+  assert.deepEqual(square.warnings, []);
+  assertNear(modesOf('-1.0001*2.0001*sech(r - 1)^2', [0, 1]).values, [1e-4], 1e-10);
+  assertNear(modesOf('-2*sech(r - 200)^2', [0, 4]).values, [1], 1e-10);
+  assertNear(modesOf('-6*sech(r - 1)^2', [1, 2]).values, [1], 1e-10);
+});
+
+test('the first static state does not depend on the units of the field', () => {
+  for (const unit of [1e-10, 1e12]) {
+    const problem = { dimension: 5, nonlinearity: 'phi^3/c^2', parameters: { c: unit } };
+    assertClose(radialStaticStates(problem).states[0].slope / unit, 5.51059439, 1e-8);
+  }
 });
 
 test('thresholds of blowup', () => {

@@ -108,6 +108,49 @@ test('a family that ends inside the range', () => {
     assertClose(mass, Math.sqrt(3) * Math.atanh(Math.sqrt((16 * frequency) / 3)), 1e-9);
 });
 
+test('a turning point is found however wide the range, and however few the points', () => {
+  // The second pair comes from a quadrature of the first integral.
+  for (const [nonlinearity, range, frequency, mass] of [
+    [SATURATED.nonlinearity, [0, 1000], 0.177588065, 3.82114902278],
+    ['s^3 - s^4', [0.01, 1000], 0.021730647, 5.4096159882],
+  ]) {
+    const { turningPoints } = solitonFamily({ nonlinearity }, { range, count: 2 });
+    assertAllClose(
+      turningPoints.flatMap((point) => [point.frequency, point.mass]),
+      [frequency, mass],
+      1e-9,
+    );
+  }
+});
+
+test('a jump of the family is no turning point', () => {
+  // The mean of g, s/2 − s²/3 + 0.07s³, has a maximum and then rises again.
+  const s = (2 / 3 - Math.sqrt(4 / 9 - 0.42)) / 0.42;
+  const result = solitonFamily(
+    { nonlinearity: 's - s^2 + 0.28*s^3' },
+    { range: [0.1, 1], count: 6 },
+  );
+  assertAllClose(result.breaks, [s / 2 - s ** 2 / 3 + 0.07 * s ** 3]);
+  assert.deepEqual([result.turningPoints, result.warnings], [[], []]);
+  for (const point of result.points) assert.equal(point.stable, point.frequency < result.breaks[0]);
+});
+
+test('tails far longer than the core, and a formula that cancels', () => {
+  const { points, warnings } = solitonFamily(
+    { nonlinearity: 's^2 - s' },
+    { range: [1e-6, 1], count: 3 },
+  );
+  assert.deepEqual([points.length, warnings], [3, []]);
+  for (const { frequency, mass } of points)
+    assertClose(mass, Math.sqrt(3) * (Math.PI - Math.atan(Math.sqrt((16 * frequency) / 3))), 1e-9);
+  // For small s this is s/2, whose mass is 8√ω.
+  const [faint] = solitonFamily(
+    { nonlinearity: '1 - (1 - exp(-s))/s' },
+    { range: [1e-8, 1e-7], count: 2 },
+  ).points;
+  assertClose(faint.mass, 8e-4, 1e-3, 0);
+});
+
 test('the reduced motion oscillates above the least mass, and escapes below it', () => {
   const [point] = solitonFamily(SATURATED, NARROW).turningPoints;
   const above = solitonDynamics(point, { start: { beta: 1e-5 }, time: 400, count: 2001 });

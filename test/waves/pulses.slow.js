@@ -31,3 +31,29 @@ test('a conservative branch changes stability where its mass turns', () => {
   assertClose(special[0].parameters.w, 0.177588065, 1e-6);
   assert.deepEqual([points[0].unstable, points.at(-1).unstable], [1, 0]);
 });
+
+test('a pulse far from the origin, in a well', () => {
+  const problem = { equations: ["u'' - u + sech(x - 500)^2*u + u^3"] };
+  const { pulse, values, functions } = pulseSpectrum(problem, { start: '1.1*sech(x - 500)' });
+  // The linearization about sech has the well 4·sech².
+  const power = (Math.sqrt(17) - 1) / 2;
+  assertClose(pulse.profile(501), 1 / Math.cosh(1), 1e-9);
+  assertAllClose(values, [power ** 2 - 1, (power - 1) ** 2 - 1], 1e-8);
+  assertClose(functions[0](501).re / functions[0](500).re, Math.cosh(1) ** -power, 1e-7);
+});
+
+test('a branch of pulses does not depend on the units', () => {
+  for (const unit of [1e-8, 1e8]) {
+    const problem = { equations: ["c*u'' - a*u + u^2"], parameters: { c: unit, a: unit } };
+    const options = {
+      start: 'c*sech(x/2)^2',
+      free: 'a',
+      range: [unit, 2 * unit],
+      stability: false,
+    };
+    const { points } = continuePulse(problem, options);
+    assert.equal(points.at(-1).parameters.a, 2 * unit);
+    for (const { amplitude, parameters } of points)
+      assertClose(amplitude / parameters.a, 1.5, 1e-8);
+  }
+});

@@ -50,7 +50,7 @@ export function findThreshold(
   if (excess(low) * excess(high) > 0) {
     throw new ResolventError(
       'NOT_FOUND',
-      `${what} is ${at(low).value} at ${low} and ${at(high).value} at ${high}, so it does not pass through 1. Widen range.`,
+      `${what} is ${at(low).value} at ${low} and ${at(high).value} at ${high}, so it does not pass through 1. ${excess(low) === excess(high) ? 'Check that free names a parameter of the potential.' : 'Widen range.'}`,
     );
   }
   const value = findRoot(excess, low, high, 1e-12 * (high - low));

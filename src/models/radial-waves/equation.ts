@@ -55,6 +55,11 @@ export class RadialEquation {
     return this.#program.real([r, phi])[0];
   }
 
+  /** ∂F/∂φ */
+  stiffness(r: number, phi: number): number {
+    return this.#program.real([r, phi])[1];
+  }
+
   /** F and ∂F/∂φ at a complex radius. */
   continued(r: Complex, phi: Scalar): [Complex, Complex] {
     const values = this.#program.complex([r.re, r.im, complex.re(phi), complex.im(phi)]);
@@ -63,12 +68,15 @@ export class RadialEquation {
 
   /** r²·|∂F/∂φ| on the far field φ = tail·r^(2−d): how far the equation is from the free one. */
   strength(r: number, tail: number): number {
-    return r * r * Math.abs(this.#program.real([r, tail * r ** (2 - this.dimension)])[1]);
+    return r * r * Math.abs(this.stiffness(r, tail * r ** (2 - this.dimension)));
   }
 
   /** A radius beyond which the equation is the free one, to rounding. */
   horizon(tail: number): number {
-    for (let r = 10; r ** this.dimension < 1e280; r *= 3) {
+    // A shell may lie beyond a gap, so the first million radii are searched from outside.
+    let outermost = 1e6;
+    while (outermost > 10 && !(this.strength(outermost, tail) >= 1e-14)) outermost /= 1.05;
+    for (let r = outermost; r ** this.dimension < 1e280; r *= 3) {
       if ([1, 1.7, 2.9].every((factor) => this.strength(factor * r, tail) < 1e-14)) return r;
     }
     throw new ResolventError(

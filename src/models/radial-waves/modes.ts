@@ -8,6 +8,7 @@ import { residualWarnings } from '../../core/warnings.js';
 import { findRoot } from '../../linalg/roots.js';
 import { type Zero, ZeroFinder } from '../../linalg/zeros.js';
 import { RadialEquation, type RadialWaveProblem } from './equation.js';
+import { growingModes } from './growing.js';
 import { coreRadius, outgoingAtBall } from './outgoing.js';
 import { staticTail } from './static-states.js';
 
@@ -21,7 +22,7 @@ export interface RadialModesOptions extends CommonOptions {
 export interface RadialModesResult extends Evidence<{ evaluations: number }> {
   /** Growth rates λ in exp(λt), least stable first. */
   values: Complex[];
-  /** How far each value moves along a wider path. */
+  /** How far each value moves along a wider path, or with a looser tolerance if it grows. */
   errors: number[];
   /** Zeros of the mean of the two sides of the branch cut, λ < 0. They are not modes of either side. */
   cutValues: number[];
@@ -84,18 +85,17 @@ function secantStep(mismatch: Mismatch, lambda: Complex): Complex {
 const polish = (mismatch: Mismatch, guess: Complex) =>
   [0, 1].reduce((z) => complex.add(z, secantStep(mismatch, z)), guess);
 
-/** The zeros in a box: of the real part on the real axis, and of the whole above it. */
+/** The zeros in the left half of a box: of the real part on the real axis, and of the whole above it. */
 function locate(rough: Mismatch, exact: Mismatch, { re, im }: ReturnType<typeof boundingBox>) {
   const gap = CLEARANCE * Math.min(1, largest([...re, ...im].map(Math.abs)));
-  const onAxis = (from: number, to: number) =>
-    im[0] <= 0 && im[1] >= 0 && from < to ? realZeros(rough, from, to) : [];
-  const guesses = [...onAxis(Math.max(re[0], gap), re[1]), ...onAxis(re[0], Math.min(re[1], -gap))];
+  const right = Math.min(re[1], -gap);
+  const guesses = im[0] <= 0 && im[1] >= 0 && re[0] < right ? realZeros(rough, re[0], right) : [];
   const realPart: Mismatch = (lambda) => ({
     value: complex.of(exact(lambda).value.re),
     residual: NaN,
   });
   const quarter: Region = {
-    re: [re[0], Math.min(re[1], -gap)],
+    re: [re[0], right],
     im: [Math.max(gap, im[0], -im[1]), Math.max(im[1], -im[0])],
   };
   const isEmpty = !(quarter.re[0] < quarter.re[1] && quarter.im[0] < quarter.im[1]);
@@ -133,31 +133,43 @@ export function radialModes(
     throw invalidArgument('region', expected, box.re);
   }
   const stats = { evaluations: 0 };
+  const onShot = () => {
+    onProgress?.({ stage: 'shooting', done: stats.evaluations });
+    stats.evaluations++;
+  };
   const along =
     (arc: number, tolerance: number): Mismatch =>
     (lambda) => {
-      onProgress?.({ stage: 'shooting', done: stats.evaluations });
-      stats.evaluations++;
+      onShot();
       const [value, slope] = outgoingAtBall(equation, tail, lambda, arc, tolerance);
       return { value, residual: complex.abs(value) / (complex.abs(value) + complex.abs(slope)) };
     };
   const [exact, wider] = [along(core, 1e-13), along(1.15 * core, 1e-13)];
   const { real, damped, count } = locate(along(core, 1e-9), exact, box);
-  const isInside = (z: Complex) => depthIn(region, z) >= 0;
   // Where there is no cut, as for the free equation in odd dimensions, a real zero is a true mode.
-  const onCut = real.filter((z) => z.re < 0 && !(exact(z).residual < 1e-9));
-  const modes = [...real.filter((z) => !onCut.includes(z)), ...damped]
-    .flatMap((z) => {
-      const evidence = { residual: exact(z).residual, error: complex.abs(secantStep(wider, z)) };
-      return (z.im === 0 ? [z] : [z, complex.conj(z)]).map((value) => ({ value, ...evidence }));
-    })
-    .filter(({ value }) => isInside(value))
+  const onCut = real.filter((z) => !(exact(z).residual < 1e-9));
+  const decaying = [...real.filter((z) => !onCut.includes(z)), ...damped].flatMap((z) => {
+    const evidence = { residual: exact(z).residual, error: complex.abs(secantStep(wider, z)) };
+    return (z.im === 0 ? [z] : [z, complex.conj(z)]).map((value) => ({ value, ...evidence }));
+  });
+  const growing =
+    box.im[0] <= 0 && box.im[1] >= 0 ? growingModes(equation, tail, box.re, onShot) : [];
+  const modes = [
+    ...growing.map((mode) => ({ ...mode, value: complex.of(mode.value) })),
+    ...decaying,
+  ]
+    .filter(
+      ({ value, error }) => depthIn(region, value) >= -Math.min(error, 1e-8 * complex.abs(value)),
+    )
     .sort((a, b) => complex.compare(b.value, a.value));
   const residuals = modes.map((mode) => mode.residual);
   const result = {
     values: modes.map((mode) => mode.value),
     errors: modes.map((mode) => mode.error),
-    cutValues: onCut.filter(isInside).map(complex.re).reverse(),
+    cutValues: onCut
+      .filter((z) => depthIn(region, z) >= 0)
+      .map(complex.re)
+      .reverse(),
     residuals,
     warnings: [...residualWarnings(residuals, 1e-6), ...modes.flatMap(pathWarning)],
     stats,

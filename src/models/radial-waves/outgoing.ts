@@ -13,7 +13,7 @@ import type { RadialEquation } from './equation.js';
 const { add, sub, mul, div } = complex;
 
 /** Along this much of λr, any admixture of the ingoing solution dies out. */
-const RUN_IN = 20;
+export const RUN_IN = 20;
 
 /** The outermost radius at which the equation is far from the free one. Its singularities lie within. */
 export function coreRadius(equation: RadialEquation, tail: number): number {
@@ -31,6 +31,8 @@ export function outgoingAtBall(
   tolerance: number,
 ): [Complex, Complex] {
   const { dimension, barrier } = equation;
+  // The static state is carried in units of its far field, so that one tolerance serves it and v.
+  const unit = tail || 1;
   /** Follows a straight line in s = ln r. The state is g, its rate, and if present v and its rate. */
   const follow = (state: Complex[], from: Complex, to: Complex) => {
     const step = sub(to, from);
@@ -39,7 +41,7 @@ export function outgoingAtBall(
       const [g, gRate, v, vRate] = unpackComplex(packed);
       const s = add(from, mul(t, step));
       const r = complex.exp(s);
-      const [square, decay] = [mul(r, r), complex.exp(mul(2 - dimension, s))];
+      const [square, decay] = [mul(r, r), mul(unit, complex.exp(mul(2 - dimension, s)))];
       const [force, stiffness] = equation.continued(r, mul(g, decay));
       const rates = [gRate, sub(mul(dimension - 2, gRate), div(mul(square, force), decay))];
       if (v)
@@ -67,7 +69,7 @@ export function outgoingAtBall(
   const ray = (r: number) => complex.of(Math.log(r), -complex.arg(lambda));
   const start = arc + RUN_IN / complex.abs(lambda);
   const far = follow(
-    [complex.of(tail), complex.of(0)],
+    [complex.of(tail / unit), complex.of(0)],
     ray(Math.max(start, equation.horizon(tail))),
     ray(start),
   );

@@ -61,6 +61,16 @@ export function shootInward(equation: RadialEquation, tail: number, tolerance: n
   return { value: status === 'finished' ? state[0] : NaN, rate: state[1], zeros, at };
 }
 
+/** A far field so faint that the nonlinearity barely acts on it. The states all have larger ones. */
+function linearTail(equation: RadialEquation): number {
+  const radii = range(40).map((j) => 1.4 ** j);
+  const acts = (tail: number) =>
+    radii.some((r) => Math.abs(equation.strength(r, tail) - equation.strength(r, 1e-100)) > 1e-4);
+  let tail = 1e-60;
+  while (tail < 1e60 && !acts(4 * tail)) tail *= 4;
+  return tail;
+}
+
 /** The far fields of the states with 0, 1, … nodes, as far as `count` of them are found. */
 function staticTails(equation: RadialEquation, count: number) {
   const tails: number[] = [];
@@ -70,8 +80,12 @@ function staticTails(equation: RadialEquation, count: number) {
     return shootInward(equation, tail, tolerance);
   };
   const zerosAt = (tail: number) => shoot(tail, 1e-8).zeros;
-  const first = zerosAt(1e-8);
-  for (let low = 1e-8, ratio = 2; tails.length < count && low < 1e12 && ratio > 1.000001;) {
+  const least = linearTail(equation);
+  const first = zerosAt(least);
+  for (
+    let low = least, ratio = 2;
+    tails.length < count && low < 1e20 * least && ratio > 1.000001;
+  ) {
     const gained = zerosAt(low * ratio) - first - tails.length;
     if (gained > 1) {
       ratio = Math.sqrt(ratio);

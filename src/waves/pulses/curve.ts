@@ -1,4 +1,5 @@
 // A branch of pulses and their eigenvalues, as the arclength driver sees it.
+import { axpy } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { orderBy } from '../../core/lists.js';
 import type { Complex, Warning } from '../../core/types.js';
@@ -10,16 +11,17 @@ import type {
   CurveEvent,
   CurveNode,
 } from '../../linalg/arclength/types.js';
+import { nearestPowerOfTwo, scaleRowsAndColumns } from '../../linalg/sums.js';
 import { reviveSolution } from '../../spectral/revive.js';
 import { type SincGrid, betterSincGrid, sincDefects } from '../../spectral/sinc.js';
-import { DiscretePulse, type Pulse, parameterOf } from './discrete.js';
+import { DiscretePulse, type Pulse, inUnits, parameterOf, timesUnits } from './discrete.js';
 import { type PulseState, stateOf } from './solve.js';
 import { PulseLinearization, type PulseStability } from './spectrum.js';
 
 /** `state` holds the real components at the nodes of `grid`, then the frame and the parameter. */
 export interface PulsePoint extends BranchPoint, PulseState, Partial<PulseStability> {
-  /** The nodes are k·spacing for |k| ≤ half. */
-  grid: { spacing: number; half: number };
+  /** The nodes are center + k·spacing for |k| ≤ half. */
+  grid: { center: number; spacing: number; half: number };
   /** About the eigenvalues of this point. The branch repeats them. */
   warnings: Warning[];
 }
@@ -50,13 +52,11 @@ export class PulseCurve implements Curve<PulsePoint, PulseSpecialPoint, SincGrid
   readonly revive = reviveSolution;
   readonly #start: Pulse;
   readonly #settings: CurveSettings;
-  readonly #corrector: JacobianCorrector<SincGrid>;
   readonly #analysed = new Set<PulsePoint>();
   readonly #scales: { mass: number; frequency: number; speed: number };
   #discrete: DiscretePulse;
 
   constructor(start: Pulse, settings: CurveSettings) {
-    const { programs, components } = start.discrete.equations;
     const { mass, amplitude, frequency, speed } = stateOf(start);
     const { unit } = new PulseLinearization(start).pencil;
     this.#start = start;
@@ -67,22 +67,11 @@ export class PulseCurve implements Curve<PulsePoint, PulseSpecialPoint, SincGrid
       frequency: Math.max(unit, Math.abs(frequency)),
       speed: Math.max((unit * mass) / amplitude ** 2, Math.abs(speed)),
     };
-    this.#corrector = new JacobianCorrector<SincGrid>(
-      {
-        residual: (x, from) => this.#on(from.context).residual(x, from.x),
-        jacobian: (x, from) => {
-          const discrete = this.#on(from.context);
-          const column = new Float64Array(x.length - 1);
-          column.set(discrete.tabulate(programs.byParameter, components.length, x).data);
-          return { matrix: discrete.jacobian(x, from.x), column };
-        },
-      },
-      { tolerance: 1e-7, maxIterations: settings.maxIterations },
-    );
   }
 
   #on(grid: SincGrid): DiscretePulse {
-    if (this.#discrete.grid !== grid)
+    const { spacing, half } = this.#discrete.grid;
+    if (grid.spacing !== spacing || grid.half !== half)
       this.#discrete = new DiscretePulse(this.#discrete.equations, grid);
     return this.#discrete;
   }
@@ -90,7 +79,40 @@ export class PulseCurve implements Curve<PulsePoint, PulseSpecialPoint, SincGrid
   pulseAt = ({ grid, state }: PulsePoint): Pulse => ({ discrete: this.#on(grid), state });
 
   correct(guess: Float64Array, row: Float64Array, from: CurveNode<SincGrid>) {
-    return this.#corrector.correct(guess, row, from);
+    const discrete = this.#on(from.context);
+    const { programs, components } = discrete.equations;
+    const { unknowns, rows } = discrete.units(from.x);
+    const units = Float64Array.from([...unknowns, nearestPowerOfTwo(this.#settings.width)]);
+    const corrector = new JacobianCorrector<SincGrid>(
+      {
+        residual: (y) => inUnits(discrete.residual(timesUnits(y, units), from.x), rows),
+        jacobian: (y) => {
+          const x = timesUnits(y, units);
+          const column = new Float64Array(rows.length);
+          axpy(
+            parameterOf(units),
+            discrete.tabulate(programs.byParameter, components.length, x).data,
+            column,
+          );
+          const matrix = scaleRowsAndColumns(
+            discrete.jacobian(x, from.x),
+            rows.map((unit) => 1 / unit),
+            unknowns,
+          );
+          return { matrix, column: inUnits(column, rows) };
+        },
+      },
+      { tolerance: 1e-7, maxIterations: this.#settings.maxIterations },
+    );
+    const scaledFrom = {
+      ...from,
+      x: inUnits(from.x, units),
+      tangent: inUnits(from.tangent, units),
+    };
+    const node = corrector.correct(inUnits(guess, units), timesUnits(row, units), scaledFrom);
+    return 'failure' in node
+      ? node
+      : { ...node, x: timesUnits(node.x, units), tangent: timesUnits(node.tangent, units) };
   }
 
   weigh(v: Float64Array, grid: SincGrid): Float64Array {
@@ -148,7 +170,7 @@ export class PulseCurve implements Curve<PulsePoint, PulseSpecialPoint, SincGrid
   }
 
   describe(pulse: Pulse): Analysis<PulsePoint> {
-    const { scope, free, conservative, symmetries } = pulse.discrete.equations;
+    const { scope, free, center, conservative, symmetries } = pulse.discrete.equations;
     const reals = [...scope.values].filter(([, value]) => value.im === 0);
     const parameters = Object.fromEntries(
       reals.map(([name, value]) => [name, name === free ? parameterOf(pulse.state) : value.re]),
@@ -157,7 +179,7 @@ export class PulseCurve implements Curve<PulsePoint, PulseSpecialPoint, SincGrid
       ...stateOf(pulse),
       parameters,
       state: pulse.state,
-      grid: pulse.discrete.grid,
+      grid: { ...pulse.discrete.grid, center },
       warnings: [],
     };
     if (!this.#settings.stability) return { point: shape };

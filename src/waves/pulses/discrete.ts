@@ -10,7 +10,12 @@ import { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import type { Program } from '../../equations/compile.js';
 import { denseProduct } from '../../linalg/products.js';
-import { scaled } from '../../linalg/sums.js';
+import { nearestPowerOfTwo, scaled } from '../../linalg/sums.js';
+import {
+  type SolutionFunction,
+  chebyshevFunction,
+  solutionOf,
+} from '../../spectral/chebyshev-function.js';
 import {
   type SincGrid,
   nodeCount,
@@ -76,7 +81,7 @@ export class DiscretePulse {
     inputs.set([0, frequency, speed, parameterOf(state)]);
     const [table, outputs] = [new Matrix(jet.rows, count, 'real'), new Float64Array(count)];
     this.nodes.forEach((x, k) => {
-      inputs[0] = x;
+      inputs[0] = this.equations.center + x;
       for (let j = 0; j < jet.cols; j++) inputs[4 + j] = jet.data[k + j * jet.rows];
       program.real(inputs, outputs);
       for (let j = 0; j < count; j++) table.data[k + j * jet.rows] = outputs[j];
@@ -197,8 +202,7 @@ export class DiscretePulse {
     return matrix;
   }
 
-  /** The size of `rate`, relative to that of its largest term. */
-  backwardError(state: Float64Array): number {
+  #largestTerm(state: Float64Array): number {
     const { slopes, components } = this.equations;
     const [jet, table] = [this.jet(state), this.slopeTable(state)];
     const terms = slopes.map(
@@ -206,7 +210,42 @@ export class DiscretePulse {
         maxAbs(table.columnsView(s).data) *
         maxAbs(jet.columnsView(order * components.length + component).data),
     );
-    return maxAbs(this.rate(state)) / largest(terms);
+    return largest(terms);
+  }
+
+  /** The size of `rate`, relative to that of its largest term. */
+  backwardError(state: Float64Array): number {
+    return maxAbs(this.rate(state)) / this.#largestTerm(state);
+  }
+
+  /**
+   * Typical sizes of the entries of a state but its parameter, and of the entries of `residual`.
+   * Newton's method works in these units, which are powers of two and so cost no rounding.
+   */
+  units(state: Float64Array): Record<'unknowns' | 'rows', Float64Array> {
+    const { symmetries, conservative } = this.equations;
+    const [peak, term] = [maxAbs(this.profile(state).data), this.#largestTerm(state)];
+    const frame = symmetries.map(
+      (name) => (term / peak) * (name === 'speed' && !conservative ? this.grid.spacing : 1),
+    );
+    const joined = (first: number, rest: number[]) =>
+      Float64Array.from([...Array<number>(this.size).fill(first), ...rest], nearestPowerOfTwo);
+    return {
+      unknowns: joined(peak, frame),
+      rows: joined(
+        term,
+        frame.map(() => peak),
+      ),
+    };
+  }
+
+  /** A function of the distance from the middle node, as one of the user's variable. */
+  placed(solution: SolutionFunction): SolutionFunction {
+    const parts = 'components' in solution ? solution.components : { only: solution };
+    const moved = Object.values(parts).map(({ domain, field, pieces }) =>
+      chebyshevFunction({ domain: domain.map((x) => this.equations.center + x), field, pieces }),
+    );
+    return solutionOf(Object.keys(parts), moved);
   }
 
   /** A state, or a tangent, on another grid. */
@@ -220,6 +259,11 @@ export interface Pulse {
   discrete: DiscretePulse;
   state: Float64Array;
 }
+
+export const timesUnits = (x: Float64Array, units: Float64Array) =>
+  x.map((entry, j) => entry * units[j]);
+export const inUnits = (x: Float64Array, units: Float64Array) =>
+  x.map((entry, j) => entry / units[j]);
 
 export const parameterOf = (state: Float64Array): number => state[state.length - 1];
 

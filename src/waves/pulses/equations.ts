@@ -65,6 +65,8 @@ export interface PulseEquations {
   order: number;
   slopes: Slope[];
   free: string | undefined;
+  /** The position of the middle node. Grids and linearizations measure the variable from it. */
+  center: number;
   /** These take the variable, the frequency, the speed, the free parameter and then the jet. */
   programs: Record<'rows' | 'slopes' | 'byParameter', Program>;
 }
@@ -191,6 +193,7 @@ export function readPulseEquations(problem: unknown, free?: string): PulseEquati
     symmetries,
     order,
     free,
+    center: 0,
     ...compileRows(rows, components, order, free),
   };
 }

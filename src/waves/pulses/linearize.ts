@@ -5,6 +5,7 @@ import {
   EIGENVALUE,
   type Expression,
   VARIABLE,
+  add,
   constant,
   externalCall,
   neg,
@@ -32,7 +33,7 @@ function significantSpeed({ discrete, state }: Pulse): number {
 
 export function linearizedOperator(pulse: Pulse): DifferentialOperator {
   const { discrete, state } = pulse;
-  const { components, slopes, scope, free } = discrete.equations;
+  const { components, slopes, scope, free, center } = discrete.equations;
   const jet = sincFunctions(discrete.grid, discrete.jet(state)).map((f) =>
     externalCall({ name: 'the pulse', evaluate: extended(f) }, [symbol(VARIABLE), constant(0)]),
   );
@@ -43,6 +44,7 @@ export function linearizedOperator(pulse: Pulse): DifferentialOperator {
   ]);
   const replace = (e: Expression) => {
     if (e.kind === 'unknown') return jet[e.order * components.length + components.indexOf(e.name)];
+    if (e.key === VARIABLE) return add(center, e);
     const value = values.get(e.key);
     return value === undefined ? undefined : constant(complex.of(value));
   };

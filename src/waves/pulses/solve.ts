@@ -12,8 +12,10 @@ import {
   required,
 } from '../../core/options.js';
 import type { CommonOptions, Evidence, Scalar } from '../../core/types.js';
+import { asColumn } from '../../linalg/columns.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { newton } from '../../linalg/newton.js';
+import { scaleRowsAndColumns } from '../../linalg/sums.js';
 import {
   type ChebyshevFunction,
   type SolutionFunction,
@@ -21,7 +23,7 @@ import {
 } from '../../spectral/chebyshev-function.js';
 import { betterSincGrid, sincDefects, sincFunctions } from '../../spectral/sinc.js';
 import { climb } from '../pointwise/envelope.js';
-import { type Pulse, onGrid } from './discrete.js';
+import { type Pulse, inUnits, onGrid, parameterOf, timesUnits } from './discrete.js';
 import { type PulseEquations, type PulseProblem, readPulseEquations } from './equations.js';
 import { type PulseStart, evolve, sampleStart } from './start.js';
 
@@ -61,7 +63,7 @@ export function stateOf({ discrete, state }: Pulse): PulseState {
   const values = isComplex ? Matrix.joinColumns(range(unknowns.length).map(joined)) : real;
   const parts = sincFunctions(discrete.grid, values);
   return {
-    profile: solutionOf(unknowns, parts),
+    profile: discrete.placed(solutionOf(unknowns, parts)),
     ...discrete.frame(state),
     amplitude: Math.max(...parts.map((part, j) => peakOf(part, values.column(j), discrete.nodes))),
     mass: discrete.mass(state),
@@ -88,19 +90,22 @@ function noPulse(pulse: Pulse, cause: string): ConvergenceError {
 /** Solves on the present grid, at the present value of the parameter. */
 export function correct({ discrete, state }: Pulse, maxIterations = 60): Pulse {
   const peak = maxAbs(discrete.profile(state).data);
-  // Dividing the components by their size makes the test on the step relative.
-  const units = state.subarray(0, -1).map((_, j) => (j < discrete.size ? peak : 1));
+  const { unknowns, rows } = discrete.units(state);
   const whole = (x: Float64Array) =>
-    state.map((value, j) => (j < x.length ? x[j] * units[j] : value));
+    Float64Array.from([...timesUnits(x, unknowns), parameterOf(state)]);
   const outcome = newton(
     {
-      residual: (x) => discrete.residual(whole(x), state),
-      step: (x, residual) =>
-        new DenseLU(discrete.jacobian(whole(x), state))
-          .applyInverse(Matrix.fromVector(residual))
-          .data.map((entry, j) => entry / units[j]),
+      residual: (x) => inUnits(discrete.residual(whole(x), state), rows),
+      step: (x, residual) => {
+        const jacobian = scaleRowsAndColumns(
+          discrete.jacobian(whole(x), state),
+          rows.map((unit) => 1 / unit),
+          unknowns,
+        );
+        return new DenseLU(jacobian).applyInverse(asColumn(residual)).data;
+      },
     },
-    units.map((unit, j) => state[j] / unit),
+    inUnits(state.subarray(0, -1), unknowns),
     { stepTolerance: 1e-8, maxIterations },
   );
   const pulse = { discrete, state: whole(outcome.x) };

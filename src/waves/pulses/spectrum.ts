@@ -207,7 +207,7 @@ export function pulseSpectrum(
   return {
     pulse: resultOf(pulse),
     ...linearization.stability(modes),
-    functions: modes.map((mode) => mode.eigenfunction()),
+    functions: modes.map((mode) => pulse.discrete.placed(mode.eigenfunction())),
     residuals: modes.map((mode) => mode.residual),
     warnings: linearization.warnings,
     stats: { factorizations: linearization.tails.factorizations },

@@ -2,7 +2,7 @@
 import { axpy, maxAbs } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
-import { largest, range } from '../../core/lists.js';
+import { largest, orderBy, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { isRecord } from '../../core/options.js';
 import type { Complex } from '../../core/types.js';
@@ -12,7 +12,7 @@ import { DenseLU } from '../../linalg/dense/triangular.js';
 import { combine } from '../../linalg/sums.js';
 import type { ChebyshevFunction, SolutionFunction } from '../../spectral/chebyshev-function.js';
 import { evaluatorOf } from '../../spectral/coefficient.js';
-import { type SincGrid, betterSincGrid, sincDefects, sincNodes } from '../../spectral/sinc.js';
+import { type SincGrid, betterSincGrid, sincDefects } from '../../spectral/sinc.js';
 import { DiscretePulse, type Pulse, onGrid } from './discrete.js';
 import type { PulseEquations } from './equations.js';
 
@@ -46,13 +46,35 @@ function readShapes({ scope, unknowns }: PulseEquations, start: unknown): Shape[
   });
 }
 
-function firstGrid(shapes: Shape[]): SincGrid {
-  const distances = range(640).map((j) => 2 ** (j / 8 - 40));
-  const sizes = distances.map((x) =>
-    largest(shapes.flatMap((f) => [f(x), f(-x)].map((z) => complex.abs(z) || 0))),
+/** From 2⁻⁴⁰ to 2⁴⁰, eight to the octave. */
+const DISTANCES = range(640).map((j) => 2 ** (j / 8 - 40));
+
+const sizeAt = (shapes: Shape[], x: number) => largest(shapes.map((f) => complex.abs(f(x)) || 0));
+
+/** The peak of the shapes, and how far from `center` they exceed a share of it. */
+function spreadAbout(shapes: Shape[], center: number) {
+  const sizes = DISTANCES.map((x) =>
+    Math.max(sizeAt(shapes, center + x), sizeAt(shapes, center - x)),
   );
   const peak = largest(sizes);
-  const extent = (share: number) => largest(distances.filter((_, j) => sizes[j] > share * peak));
+  return {
+    peak,
+    extent: (share: number) => largest(DISTANCES.filter((_, j) => sizes[j] > share * peak)),
+  };
+}
+
+/** The origin, unless the shapes are farther from it than they are wide. */
+function centerOf(shapes: Shape[]): number {
+  let top = 0;
+  for (let round = 0; round < 3; round++) {
+    const places = [top, ...DISTANCES.flatMap((x) => [top + x, top - x])];
+    top = places[orderBy(places, (x) => -sizeAt(shapes, x))[0]];
+  }
+  return Math.abs(top) > spreadAbout(shapes, top).extent(0.3) ? top : 0;
+}
+
+function firstGrid(shapes: Shape[], center: number): SincGrid {
+  const { peak, extent } = spreadAbout(shapes, center);
   const reach = Math.max(extent(1e-7), 9 * extent(0.3));
   if (peak > 0 && peak < Infinity && reach < 1e11) return { spacing: reach / 64, half: 64 };
   throw new ResolventError(
@@ -62,10 +84,10 @@ function firstGrid(shapes: Shape[]): SincGrid {
 }
 
 function sample(equations: PulseEquations, shapes: Shape[], grid: SincGrid): Pulse {
-  const { isComplex, symmetries, scope, free } = equations;
+  const { isComplex, symmetries, scope, free, center } = equations;
   const discrete = new DiscretePulse(equations, grid);
   const values = shapes.flatMap((f) => {
-    const samples = sincNodes(grid).map(f);
+    const samples = discrete.nodes.map((x) => f(center + x));
     if (!samples.every((z) => complex.isFinite(z) && (isComplex || z.im === 0)))
       throw new ResolventError(
         'INVALID_ARGUMENT',
@@ -95,9 +117,10 @@ function fitFrame({ discrete, state }: Pulse): Float64Array {
   return rate;
 }
 
-export function sampleStart(equations: PulseEquations, start: unknown): Pulse {
-  const shapes = readShapes(equations, start);
-  let pulse = sample(equations, shapes, firstGrid(shapes));
+export function sampleStart(given: PulseEquations, start: unknown): Pulse {
+  const shapes = readShapes(given, start);
+  const equations = { ...given, center: centerOf(shapes) };
+  let pulse = sample(equations, shapes, firstGrid(shapes, equations.center));
   for (let round = 0; round < 4; round++) {
     const { grid } = pulse.discrete;
     if (sincDefects(pulse.discrete.profile(pulse.state)).ripple < 1e-5) break;
