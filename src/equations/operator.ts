@@ -104,6 +104,8 @@ export interface DifferentialOperator {
   eigenvalue: string;
   rows: OperatorRow[];
   conditions: Condition[];
+  /** What stands under a prime in the equations, other than an unknown. */
+  differentiated?: { text: string; expression: Expression }[];
   domain?: number[] | 'line';
   period?: number;
 }
@@ -252,6 +254,10 @@ export function readOperator(problem: unknown, free: readonly string[] = []): Di
       `There are ${rows.length} equations for ${unknowns.length} unknowns (${unknowns.join(', ')}). List one name in unknowns for each equation.`,
     );
   }
+  const differentiated = Array.from(scope.differentiated, ([text, e]) => ({
+    text,
+    expression: scope.bind(e, free),
+  }));
   const conditions = read(boundary, 'boundary').map((row) => toCondition(row, unknowns));
   const period =
     fields.period === undefined ? undefined : scope.realConstant(fields.period, 'period');
@@ -264,6 +270,7 @@ export function readOperator(problem: unknown, free: readonly string[] = []): Di
     eigenvalue,
     rows,
     conditions,
+    differentiated,
     domain: readDomain(fields.domain, scope),
     period,
   };

@@ -24,7 +24,8 @@ export interface Vocabulary {
   /** The value of a name, or nothing if it is a built-in function. */
   lookUp(name: string, place: Place, nesting: number): Expression | undefined;
   call(name: string, args: Expression[], place: Place): Expression;
-  prime(e: Expression, place: Place): Expression;
+  /** The derivative of `e`, which was written as `text`. */
+  prime(e: Expression, place: Place, text: string): Expression;
   /** `e` at a point, as in `u(0)`. */
   evaluateAt(e: Expression, point: Expression, side: Side, place: Place): Expression;
 }
@@ -223,7 +224,11 @@ export class Parser {
     for (let count = 1, mark; (mark = this.#accept("'")); count++) {
       if (count > MAX_PRIMES)
         throw errorAt(this.#place(mark), 'TOO_LARGE', `There are more than ${MAX_PRIMES} primes.`);
-      result = this.#vocabulary.prime(result, this.#place(mark));
+      result = this.#vocabulary.prime(
+        result,
+        this.#place(mark),
+        this.#text.slice(start.column - 1, mark.column - 1),
+      );
     }
     // Only a name, or a bracket that holds an unknown, takes a point. Else a * was forgotten.
     const takesPoint =

@@ -30,7 +30,6 @@ import { NOT_ANALYTIC, OPERATIONS, type OperationName } from './operations.js';
 import { NAME, Parser, type Vocabulary } from './parser.js';
 
 /** A number, further text, or a function of the variable. */
-/** A number, further text, or a function of the variable. */
 export type ParameterDefinition = Scalar | string | CoefficientFunction;
 /** What each named parameter stands for. */
 export type ParameterDefinitions = Readonly<Record<string, ParameterDefinition>>;
@@ -101,6 +100,8 @@ const MAX_ORDER = 20;
 export class Scope implements Vocabulary {
   /** The parameters that are numbers. They stay symbols until `bind`, so they can be differentiated. */
   readonly values = new Map<string, Complex>();
+  /** What has stood under a prime so far, other than an unknown, by its text. */
+  readonly differentiated = new Map<string, Expression>();
   readonly #names: Names;
   readonly #meanings = new Map<string, Expression>();
   readonly #definitions = new Map<string, ParameterDefinition>();
@@ -250,7 +251,7 @@ export class Scope implements Vocabulary {
     return build(...args);
   }
 
-  prime(e: Expression, place: Place): Expression {
+  prime(e: Expression, place: Place, written: string): Expression {
     if (!this.#names.variable)
       throw errorAt(
         place,
@@ -268,6 +269,7 @@ export class Scope implements Vocabulary {
         `This derivative is too large, or of an order above ${MAX_ORDER}.`,
       );
     }
+    if (e.kind !== 'unknown') this.differentiated.set(written, e);
     return totalDerivative(e);
   }
 

@@ -66,7 +66,8 @@ export function operatorEig(
         const u = scaled(complex.div(phaseOf(vector), resolvent.norm(vector)), vector);
         return solutionOf(source.unknowns, resolvent.grid.functions(u.over('complex'), 'complex'));
       });
-      return { ...contourResult(found, { ...stats, degree }), functions };
+      const warnings = [...operator.warnings, ...found.warnings];
+      return { ...contourResult(found, { ...stats, degree }), functions, warnings };
     });
   } catch (error) {
     if (hasCode(error, 'UNRESOLVED')) contourProblem.diagnose();

@@ -113,9 +113,7 @@ export function trimmed(
   tolerance = Number.EPSILON / 64,
 ): series.Series[] {
   const scale = largest(pieces.map(maxAbs));
-  return pieces.map((piece) =>
-    series.resized(piece, series.chop(piece, scale, tolerance) ?? series.lengthOf(piece)),
-  );
+  return pieces.map((piece) => series.chopped(piece, scale, tolerance));
 }
 
 export function chebyshevFunction<F extends Field>(data: ChebyshevData<F>): ChebyshevFunction<F> {
@@ -172,7 +170,7 @@ export function chebyshevFunction<F extends Field>(data: ChebyshevData<F>): Cheb
     norm: () => Math.sqrt(Math.abs(self.inner(self).re)),
     plus: (other: ChebyshevFunction | Scalar) => combined(data, other, sumOf),
     times: (other: ChebyshevFunction | Scalar) =>
-      combined(data, other, (a, b) => trimmed([series.product(a, b)], Number.EPSILON)[0]),
+      combined(data, other, (a, b) => series.chopped(series.product(a, b))),
     toJSON: () => ({
       domain,
       coefficients: pieces.map(

@@ -1,11 +1,9 @@
 import { hasImaginaryPart } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
 import { ResolventError, invalidArgument } from '../core/errors.js';
-import { largest, range } from '../core/lists.js';
-import { readOptions } from '../core/options.js';
-import type { Complex, Scalar } from '../core/types.js';
-import { Program } from '../equations/compile.js';
-import { VARIABLE } from '../equations/expression.js';
+import { flag, readOptions } from '../core/options.js';
+import type { Scalar } from '../core/types.js';
+import type { Expression } from '../equations/expression.js';
 import { readDomain } from '../equations/operator.js';
 import {
   type ParameterDefinitions,
@@ -14,49 +12,70 @@ import {
   readParameter,
   readParameters,
 } from '../equations/scope.js';
-import { withBreakpoints } from './breakpoints.js';
-import { type ChebyshevFunction, chebyshevFunction, fromLocal } from './chebyshev-function.js';
-import { MAX_LENGTH, type Sampling, type Series, approximate, chebyshevPoint } from './series.js';
+import { MAX_SAMPLES, type Sampler, approximateOn, secant, typicalSize } from './approximate.js';
+import { probePoints, requireFewPieces, withBreakpoints } from './breakpoints.js';
+import { type ChebyshevFunction, chebyshevFunction } from './chebyshev-function.js';
+import { samplerOf } from './coefficient.js';
+import { type Span, growthToward, isTip, partition } from './partition.js';
+import type { Series } from './series.js';
 
-/** The series of `f` on [a, b], or an error that calls it `name`. */
-export function approximateOn(
-  name: string,
-  f: (x: number) => Complex,
-  a: number,
-  b: number,
-  options?: Sampling,
-): Series {
-  let bad: number | undefined;
-  const result = approximate((t) => {
-    const value = f(fromLocal(t, a, b));
-    if (!complex.isFinite(value)) bad = fromLocal(t, a, b);
-    return value;
-  }, options);
-  if (result) return result;
-  if (bad !== undefined) throw new ResolventError('NOT_FINITE', `${name} is not finite at ${bad}.`);
-  throw new ResolventError(
-    'UNRESOLVED',
-    `${name} is not smooth on [${a}, ${b}]: ${options?.last ?? MAX_LENGTH} Chebyshev points do not resolve it. Add each jump or kink to domain, and remove a singularity by a change of variable.`,
-  );
+/** A line across a tip, which takes the values at its ends if they are finite. */
+function chord(f: Sampler, { a, b }: Span): Series {
+  const [left, right] = [f(a), f(b)];
+  if (!complex.isFinite(left) || !complex.isFinite(right)) return secant(f, a, b);
+  const parts = [complex.add(right, left), complex.sub(right, left)];
+  return Float64Array.from(parts.flatMap(({ re, im }) => [re / 2, im / 2]));
 }
 
-/** The size of `f` over the whole domain, beside which its rounding on any one piece is judged. */
-export function typicalSize(f: (x: number) => Complex, domain: readonly number[]): number {
-  const sizes = domain
+/** An expression in the variable as a Chebyshev function. `name` is what errors call it. */
+export function chebyshevOf(
+  name: string,
+  expression: Expression,
+  ends: readonly number[],
+  split = true,
+): ChebyshevFunction {
+  const f = samplerOf(expression);
+  const declared = withBreakpoints(ends, [expression]);
+  const [first, last] = [ends[0], ends[ends.length - 1]];
+  const scale = typicalSize(f, declared);
+  const options = {
+    probes: probePoints(ends, [expression]),
+    whole: split ? 4096 : MAX_SAMPLES,
+    grids: split ? [128, 4096, MAX_SAMPLES] : [],
+  };
+  const spans = declared
     .slice(1)
-    .flatMap((b, k) =>
-      range(16).map((j) => complex.abs(f(fromLocal(chebyshevPoint(j, 16), domain[k], b)))),
-    );
-  return largest(sizes.filter(Number.isFinite));
+    .flatMap((b, k) => partition([{ name, f }], declared[k], b, options));
+  requireFewPieces(spans.length);
+  const pieces = spans.map((span) => {
+    const { a, b, samples } = span;
+    if (!isTip(span))
+      return approximateOn(name, f, a, b, {
+        first: Math.max(64, samples),
+        last: 4 * Math.max(64, samples),
+        scale,
+      });
+    const isBounded =
+      growthToward(f, span, first, last) < 0.005 || complex.abs(f((a + b) / 2)) <= scale;
+    if (isBounded) return chord(f, span);
+    throw new ResolventError('NOT_FINITE', `${name} is unbounded near ${complex.format(a)}.`);
+  });
+  return chebyshevFunction({
+    domain: [...spans.map((span) => span.a), last],
+    field: pieces.some(hasImaginaryPart) ? 'complex' : 'real',
+    pieces,
+  });
 }
 
 export interface ChebyshevOptions {
-  /** For text: the name of its variable, `'x'` by default, and its parameters. */
+  /** The name of the variable in text, `'x'` by default. */
   variable?: string;
   parameters?: ParameterDefinitions;
+  /** False refuses what is not smooth between the points of `domain` and the switches of text. */
+  split?: boolean;
 }
 
-/** Approximates a function, or text, to rounding accuracy on each piece of `domain`. */
+/** Approximates a function, or text, to rounding accuracy, cutting `domain` where it is not smooth. */
 export function chebyshev(
   f: (x: number) => number,
   domain?: readonly (number | string)[],
@@ -72,27 +91,18 @@ export function chebyshev(
   domain: unknown = [-1, 1],
   options?: ChebyshevOptions,
 ): ChebyshevFunction {
-  const { variable = 'x', parameters } = readOptions('chebyshev', options, {
+  const {
+    variable = 'x',
+    parameters,
+    split,
+  } = readOptions('chebyshev', options, {
     variable: readName,
     parameters: readParameters,
+    split: flag,
   });
   const scope = new Scope({ variable, parameters });
   const ends = readDomain(domain, scope);
   if (!Array.isArray(ends)) throw invalidArgument('domain', 'a bounded interval [a, …, b]', domain);
   const expression = scope.bind(scope.expressionOf(readParameter(f, 'f'), 'f'));
-  const program = new Program([expression], [VARIABLE]);
-  const evaluate = (x: number) => {
-    const [re, im] = program.complex([x, 0]);
-    return { re, im };
-  };
-  const points = withBreakpoints(ends, [expression]);
-  const scale = typicalSize(evaluate, points);
-  const pieces = points
-    .slice(1)
-    .map((b, k) => approximateOn('f', evaluate, points[k], b, { scale }));
-  return chebyshevFunction({
-    domain: points,
-    field: pieces.some(hasImaginaryPart) ? 'complex' : 'real',
-    pieces,
-  });
+  return chebyshevOf('f', expression, ends, split);
 }

@@ -3,7 +3,7 @@ import { ResolventError } from '../core/errors.js';
 import { range, sum } from '../core/lists.js';
 import { constant } from '../equations/expression.js';
 import type { Condition, PointTerm } from '../equations/operator.js';
-import { coincide } from './breakpoints.js';
+import { edgeAt } from './breakpoints.js';
 import type { Lead } from './orders.js';
 
 /**
@@ -16,12 +16,12 @@ export function continuityConditions(
   given: readonly Condition[],
 ) {
   const placed = new Set<Condition>();
-  const conditions = domain.slice(1, -1).flatMap((at) => {
+  const conditions = domain.slice(1, -1).flatMap((at, k) => {
     const slots = leads
       .flatMap((lead) => range(lead.order).map((order) => ({ unknown: lead.unknown, order })))
       .sort((a, b) => b.order - a.order);
     const mentioned = (condition: Condition) =>
-      condition.points.filter((term) => term.side !== 0 && coincide(domain, at, term.at));
+      condition.points.filter((term) => term.side !== 0 && edgeAt(domain, term.at) === k + 1);
     const here = given.filter(
       (condition) => !placed.has(condition) && mentioned(condition).length > 0,
     );

@@ -6,12 +6,14 @@ import { largest, range, sum } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import type { Complex, Field } from '../core/types.js';
 import { native } from '../native/addon.js';
-import { type ChebyshevFunction, chebyshevFunction, trimmed } from './chebyshev-function.js';
+import { type ChebyshevFunction, chebyshevFunction } from './chebyshev-function.js';
 import type { IntervalOperator } from './interval-operator.js';
-import { type Series, basisIntegral, chop, lengthOf } from './series.js';
+import { type Series, basisIntegral, chop, lengthOf, chopped } from './series.js';
 
 export const FIRST_LENGTH = 32;
 const MAX_LENGTH = 2 ** 17;
+/** A piece below this share of the domain is short beside the solution's own scale. */
+const SHORT_PIECE = 0.05;
 const ONE = Float64Array.of(1, 0);
 
 /** The derivative of the given order of each T_k at t. */
@@ -70,6 +72,8 @@ export class Grid {
   /** For each piece and equation, the position of each of its rows within the piece. */
   readonly positions: Int32Array[][];
   readonly #width: number;
+  /** The highest order of any equation. */
+  readonly #order: number;
   readonly #pointRows = new Map<string, Float64Array>();
 
   constructor(
@@ -79,6 +83,7 @@ export class Grid {
     this.operator = operator;
     this.lengths = lengths;
     this.#width = operator.source.unknowns.length;
+    this.#order = largest(operator.pieces[0].rows.map((row) => row.basis));
     for (const length of lengths)
       this.starts.push(this.starts[this.starts.length - 1] + length * this.#width);
     this.size = sum(lengths) * this.#width;
@@ -95,13 +100,13 @@ export class Grid {
     });
   }
 
-  /** A finer grid on the chosen pieces. */
+  /** A finer grid on the chosen pieces, for the twin of the operator. */
   refined(factor: number, isChosen: (piece: number) => boolean = () => true): Grid {
     const lengths = this.lengths.map((length, piece) =>
       isChosen(piece) ? 8 * Math.ceil((factor * length) / 8) : length,
     );
     const { a, b } = this.operator.pieces[lengths.indexOf(largest(lengths))];
-    if (largest(lengths) <= MAX_LENGTH) return new Grid(this.operator, lengths);
+    if (largest(lengths) <= MAX_LENGTH) return new Grid(this.operator.twin, lengths);
     throw new ResolventError(
       'UNRESOLVED',
       `The solution is not resolved on [${a}, ${b}] by ${MAX_LENGTH} Chebyshev coefficients. It may be singular there, or the conditions may not determine it.`,
@@ -194,6 +199,21 @@ export class Grid {
     );
   }
 
+  /** The size that errors in a series count against, if its derivatives up to `order` matter. */
+  #scaleOn(piece: number, series: Series, overall: number, order: number): number {
+    const share = this.shortness(piece) ** order;
+    return share < 1
+      ? Math.min(overall, Math.max(share * overall, maxAbs(series.subarray(2 * order))))
+      : overall;
+  }
+
+  /** The length of a piece over the scale of a typical solution, or 1 if it is not shorter. */
+  shortness(piece: number): number {
+    const { domain } = this.operator;
+    const typical = SHORT_PIECE * (domain[domain.length - 1] - domain[0]);
+    return Math.min(1, (domain[piece + 1] - domain[piece]) / typical);
+  }
+
   /** Whether each piece needs more coefficients. */
   unresolved(u: Matrix, tolerance: number): boolean[] {
     const components = this.#components(u);
@@ -202,13 +222,23 @@ export class Grid {
       Math.max(largest(pieces.map(maxAbs)), 1e-3 * maxAbs(u.data)),
     );
     return this.lengths.map((_, piece) =>
-      components.some((pieces, j) => chop(pieces[piece], scales[j], tolerance) === undefined),
+      components.some((pieces, j) => {
+        const scale = this.#scaleOn(piece, pieces[piece], scales[j], this.#order - 1);
+        return chop(pieces[piece], scale, tolerance) === undefined;
+      }),
     );
   }
 
+  /** The user's unknowns. */
   functions<F extends Field>(u: Matrix, field: F): ChebyshevFunction<F>[] {
-    return this.#components(u).map((pieces) =>
-      chebyshevFunction({ domain: this.operator.domain, field, pieces: trimmed(pieces) }),
-    );
+    const { domain, weight } = this.operator;
+    return this.#components(u).map((pieces) => {
+      // Each piece keeps the digits that it has, however much larger the others are.
+      const kept = pieces.map((series, k) =>
+        chopped(series, this.#scaleOn(k, series, maxAbs(series), this.#order), Number.EPSILON / 64),
+      );
+      const part = chebyshevFunction({ domain, field, pieces: kept });
+      return weight ? (part.times(weight) as ChebyshevFunction<F>) : part;
+    });
   }
 }

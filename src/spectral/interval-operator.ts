@@ -1,31 +1,43 @@
 // A differential operator on an interval, cut into pieces on which its coefficients are smooth.
-import { ResolventError } from '../core/errors.js';
-import { largest, range } from '../core/lists.js';
-import type { Complex } from '../core/types.js';
+import * as complex from '../core/complex.js';
+import { largest } from '../core/lists.js';
+import type { Complex, Warning } from '../core/types.js';
 import {
   EIGENVALUE,
   type Expression,
   VARIABLE,
   constant,
   dependsOn,
+  div,
   mul,
+  pow,
+  sub,
+  symbol,
 } from '../equations/expression.js';
 import {
   type Condition,
   type DifferentialOperator,
   type Functional,
-  type OperatorRow,
   type PointTerm,
   type Term,
   coefficientsOf,
   functionalsOf,
 } from '../equations/operator.js';
-import { coincide, withBreakpoints } from './breakpoints.js';
-import { fromLocal, pieceAt, toLocal } from './chebyshev-function.js';
-import { type Coefficient, coefficientOn, evaluatorOf } from './coefficient.js';
-import { continuityConditions, omittedConditions } from './conditions.js';
-import { type Lead, leadingTerms } from './orders.js';
-import { clearPoles, splitForSpeed, withoutImpliedConditions } from './pieces.js';
+import { edgeAt } from './breakpoints.js';
+import { type ChebyshevFunction, fromLocal, pieceAt, toLocal } from './chebyshev-function.js';
+import { chebyshevOf } from './chebyshev.js';
+import {
+  type Coefficient,
+  type Patch,
+  coefficientOn,
+  evaluatorOf,
+  samplerOf,
+} from './coefficient.js';
+import { endBehaviour, isSingularAt } from './ends.js';
+import { type IntervalOptions, type Layout, domainOf, layOut } from './layout.js';
+import { rivalSize } from './mesh.js';
+import type { Lead } from './orders.js';
+import { type Span, isTip, toleranceNearPoles } from './partition.js';
 
 /** A term on a piece, with derivatives taken in the piece's own variable on [−1, 1]. */
 export interface LocalTerm {
@@ -43,10 +55,10 @@ export interface LocalRow {
   terms: LocalTerm[];
   /** The coefficient of each functional, by its index in `functionals`. */
   nonlocal: { index: number; coefficient: Coefficient }[];
-  /** What the equation was multiplied by to clear its poles, at a point of [−1, 1]. */
+  /** What the user's equation was multiplied by, to clear its poles and any weight, at a point of [−1, 1]. */
   multiplier(t: number): number;
-  /** Turns a right-hand side into a series, times that multiplier. */
-  rightSide(name: string, e: Expression): Coefficient;
+  /** Turns a right-hand side, which `samples` points resolve, into a series times that multiplier. */
+  rightSide(name: string, e: Expression, samples: number): Coefficient;
 }
 
 export interface Piece {
@@ -63,90 +75,55 @@ export interface FunctionalTerm extends LocalTerm {
   t?: number;
 }
 
-function domainOf(operator: DifferentialOperator, solver: string): number[] {
-  const { domain, rows } = operator;
-  if (!Array.isArray(domain)) {
-    throw new ResolventError(
-      'INVALID_ARGUMENT',
-      `${solver} needs a bounded domain: [a, …, b], with its conditions in boundary. Write periodic ones as u(a) = u(b).`,
-    );
-  }
-  const points = functionalsOf(operator).flatMap((functional) => functional.points);
-  const [first, last] = [domain[0], domain[domain.length - 1]];
-  const outside = points.find(
-    ({ at }) =>
-      (at < first && !coincide(domain, at, first)) || (at > last && !coincide(domain, at, last)),
-  );
-  if (outside)
-    throw new ResolventError(
-      'INVALID_EQUATION',
-      `A condition holds at ${outside.at}, outside the domain [${first}, ${last}].`,
-    );
-  const expressions = [...coefficientsOf(operator), ...rows.map((row) => row.constant)];
-  return withBreakpoints(
-    domain,
-    expressions,
-    points.filter((term) => term.side !== 0).map((term) => term.at),
-  );
-}
+/** Where in a tip its coefficients are frozen, by an operator and by its twin. */
+const FROZEN_AT = [-0.35, 0.3];
 
 export class IntervalOperator {
   readonly source: DifferentialOperator;
+  readonly mesh: readonly Span[];
   readonly domain: number[];
   readonly pieces: Piece[];
-  /** The user's conditions, then those of continuity. */
+  /** The user's conditions, then those of continuity and boundedness. */
   readonly conditions: Condition[];
   /** One for each condition, then those that the equations hold. */
   readonly functionals: FunctionalTerm[][];
+  /** About how the problem was understood. A solver passes them on. */
+  readonly warnings: Warning[];
+  readonly #layout: Layout;
+  readonly #patches: Patch[];
   readonly #samples: ((lambda: Complex) => Complex)[];
+  #twin?: IntervalOperator;
+  #weight?: ChebyshevFunction;
 
-  /**
-   * `solver` names the caller in errors. `isForced` tells that right-hand sides will be given, and
-   * `split: false` keeps the pieces few instead of their coefficients short.
-   */
+  /** `solver` names the caller in errors. Only an operator itself gives `twin`. */
   constructor(
     given: DifferentialOperator,
     solver: string,
-    { isForced = false, split = true } = {},
+    options: IntervalOptions = {},
+    twin?: IntervalOperator,
   ) {
-    const smooth = domainOf(given, solver);
-    const domain = split ? splitForSpeed(smooth, given.rows) : smooth;
-    const source = isForced ? given : withoutImpliedConditions(given, domain);
-    const leads = leadingTerms(source.rows);
-    const { conditions, boundaryCount } = continuityConditions(domain, leads, source.conditions);
+    const layout = twin ? twin.#layout : layOut(given, solver, options);
+    const { source, mesh, leads, omitted } = layout;
+    this.#layout = layout;
+    this.#twin = twin;
     this.source = source;
-    this.domain = domain;
-    this.conditions = [...source.conditions, ...conditions];
+    this.mesh = mesh;
+    this.domain = domainOf(mesh);
+    this.conditions = layout.conditions;
+    this.warnings = layout.warnings;
+    this.#patches = mesh.map((span) =>
+      isTip(span) ? { ...span, frozen: fromLocal(FROZEN_AT[twin ? 1 : 0], span.a, span.b) } : span,
+    );
     const functionals = functionalsOf({ rows: source.rows, conditions: this.conditions });
     this.functionals = functionals.map((functional) => this.#localFunctional(functional));
-
-    const singular: boolean[][][] = [];
-    this.pieces = domain.slice(1).map((b, k) => {
-      const built = source.rows.map((row, i) =>
-        localRow(row, leads[i], domain[k], b, (functional) => functionals.indexOf(functional)),
+    this.pieces = mesh.map((span, k) =>
+      isTip(span) || !twin ? this.#piece(k, functionals) : twin.pieces[k],
+    );
+    if (!twin) {
+      [this.pieces[0], this.pieces[mesh.length - 1]].forEach(({ rows }, side) =>
+        leads.forEach((_, row) => (rows[row].freedom -= omitted[side][row])),
       );
-      singular.push(built.map((row) => row.singular));
-      return {
-        a: domain[k],
-        b,
-        rows: built.map(({ row }) => row),
-        singular: [0, 1].map((end) => built.some((row) => row.singular[end])),
-      };
-    });
-    const outer = [0, this.pieces.length - 1];
-    const conditionsAt = [domain[0], domain[domain.length - 1]].map(
-      (end) =>
-        source.conditions.filter(({ points }) => points.some(({ at }) => coincide(domain, at, end)))
-          .length,
-    );
-    omittedConditions(
-      leads,
-      boundaryCount,
-      (row, end) => singular[outer[end]][row][end],
-      conditionsAt,
-    ).forEach((counts, end) =>
-      counts.forEach((count, row) => (this.pieces[outer[end]].rows[row].freedom -= count)),
-    );
+    }
 
     const places = this.pieces.flatMap(({ a, b }) =>
       [-0.9371, -0.2417, 0.1389, 0.8943].map((t) => fromLocal(t, a, b)),
@@ -159,6 +136,23 @@ export class IntervalOperator {
           (x) => (lambda: Complex) => f(x, lambda),
         );
       });
+  }
+
+  /**
+   * The same operator, frozen at other points of its tips. Each refinement of a grid changes to
+   * it, so that the difference between two resolutions also shows what the tips cost.
+   */
+  get twin(): IntervalOperator {
+    return (this.#twin ??= this.mesh.some(isTip)
+      ? new IntervalOperator(this.source, '', {}, this)
+      : this);
+  }
+
+  /** What a solution must be multiplied by to give the user's unknown, if anything. */
+  get weight(): ChebyshevFunction | undefined {
+    const { weight } = this.#layout;
+    const ends = [this.domain[0], this.domain[this.domain.length - 1]];
+    return weight && (this.#weight ??= chebyshevOf('The weight', weight, ends));
   }
 
   /** Values of the coefficients that depend on the eigenvalue, at a few points of each piece. */
@@ -178,77 +172,80 @@ export class IntervalOperator {
   #localFunctional({ points, integrals }: Functional): FunctionalTerm[] {
     const { domain } = this;
     const place = (term: PointTerm): FunctionalTerm => {
-      const edge = domain.findIndex((x) => coincide(domain, x, term.at));
+      const edge = edgeAt(domain, term.at);
       const piece =
         edge < 0
           ? pieceAt(domain, term.at)
           : Math.max(0, Math.min(domain.length - 2, term.side < 0 ? edge - 1 : edge));
-      const [a, b] = [domain[piece], domain[piece + 1]];
+      const patch = this.#patches[piece];
       return {
-        ...localTerm('A coefficient of a condition', term, constant(1), a, b),
+        ...localTerm('A coefficient of a condition', term, constant(1), patch),
         piece,
-        t: toLocal(domain[edge] ?? term.at, a, b),
+        t: toLocal(domain[edge] ?? term.at, patch.a, patch.b),
       };
     };
     const spread = (term: Term) =>
-      range(domain.length - 1).map((piece) => {
-        const [a, b] = [domain[piece], domain[piece + 1]];
-        return {
-          ...localTerm('The weight of an integral', term, constant((b - a) / 2), a, b),
-          piece,
-        };
-      });
+      this.#patches.map((patch, piece) => ({
+        ...localTerm('The weight of an integral', term, constant((patch.b - patch.a) / 2), patch),
+        piece,
+      }));
     return [...points.map(place), ...integrals.flatMap(spread)];
+  }
+
+  #piece(k: number, functionals: readonly Functional[]): Piece {
+    const { source, leads, mesh, divisors } = this.#layout;
+    const span = this.#patches[k];
+    const { a, b } = span;
+    // Poles are looked for only at edges, and never on a tip.
+    const ends = [
+      { end: a, other: b, isOpen: span.isEdge },
+      { end: b, other: a, isOpen: k === mesh.length - 1 || mesh[k + 1].isEdge },
+    ].map((one) => (one.isOpen && !isTip(span) ? one : undefined));
+    const length = mesh[mesh.length - 1].b - mesh[0].a;
+    const rows = source.rows.map((row, i): LocalRow => {
+      // Multiplying the equation by `factor` clears its poles, such as the 1/x of a radial problem.
+      const poles = ends.map((one) => (one ? endBehaviour(row, one.end, one.other).pole : 0));
+      const power = (end: number, other: number, pole: number) =>
+        pow(div(sub(symbol(VARIABLE), end), other - end), pole);
+      const factor = mul(power(a, b, poles[0]), power(b, a, poles[1]));
+      const patch = { ...span, tolerance: toleranceNearPoles(a, b, poles) };
+      const divisor = samplerOf(divisors[i]);
+      const rival = rivalSize(row, leads[i], length);
+      const name = `A coefficient of ${row.label}`;
+      const forcing = (label: string, e: Expression, samples: number) =>
+        coefficientOn(label, mul(e, factor), { ...patch, samples, floor: Infinity });
+      return {
+        basis: largest(row.terms.map((term) => term.order)),
+        lead: leads[i],
+        freedom: leads[i].order,
+        terms: row.terms.map((term) =>
+          localTerm(name, term, factor, { ...patch, floor: rival(term.order, (a + b) / 2) }),
+        ),
+        nonlocal: row.nonlocal.map((term) => ({
+          index: functionals.indexOf(term.functional),
+          coefficient: forcing(name, term.coefficient, span.samples),
+        })),
+        multiplier: (t) =>
+          (((1 + t) / 2) ** poles[0] * ((1 - t) / 2) ** poles[1]) /
+          complex.abs(divisor(fromLocal(t, a, b))),
+        rightSide: forcing,
+      };
+    });
+    const singular = ends.map(
+      (one) =>
+        !!one && source.rows.some((row, i) => isSingularAt(row, leads[i], one.end, one.other)),
+    );
+    return { a, b, rows, singular };
   }
 }
 
-function localTerm(
-  name: string,
-  { unknown, order, coefficient }: Term,
-  factor: Expression,
-  a: number,
-  b: number,
-  tolerance?: number,
-): LocalTerm {
+function localTerm(name: string, term: Term, factor: Expression, patch: Patch): LocalTerm {
+  const { unknown, order } = term;
+  const stretch = (2 / (patch.b - patch.a)) ** order;
+  const local = { ...patch, floor: stretch * (patch.floor ?? Infinity) };
   return {
     unknown,
     order,
-    coefficient: coefficientOn(
-      name,
-      mul(mul(coefficient, factor), (2 / (b - a)) ** order),
-      a,
-      b,
-      tolerance,
-    ),
-  };
-}
-
-function localRow(
-  row: OperatorRow,
-  lead: Lead,
-  a: number,
-  b: number,
-  indexOf: (functional: Functional) => number,
-) {
-  const leading = row.terms.findIndex(
-    (term) => term.unknown === lead.unknown && term.order === lead.order,
-  );
-  const { ends, factor, tolerance } = clearPoles(row, a, b);
-  const name = `A coefficient of ${row.label}`;
-  const local: LocalRow = {
-    basis: largest(row.terms.map((term) => term.order)),
-    lead,
-    freedom: lead.order,
-    terms: row.terms.map((term) => localTerm(name, term, factor, a, b, tolerance)),
-    nonlocal: row.nonlocal.map((term) => ({
-      index: indexOf(term.functional),
-      coefficient: coefficientOn(name, mul(term.coefficient, factor), a, b),
-    })),
-    multiplier: (t) => ((1 + t) / 2) ** ends[0].pole * ((1 - t) / 2) ** ends[1].pole,
-    rightSide: (label, e) => coefficientOn(label, mul(e, factor), a, b, tolerance),
-  };
-  return {
-    row: local,
-    singular: ends.map(({ exponents }) => lead.order > 0 && exponents[leading] > 0),
+    coefficient: coefficientOn(name, mul(mul(term.coefficient, factor), stretch), local),
   };
 }

@@ -81,32 +81,30 @@ export function operatorResidual(
   const values = denseProduct(functionals, u, 'T');
   const [errors, sizes] = [0, 1].map(() => operator.source.rows.map(() => 0));
   const peak = maxAbs(u.data);
+  // Derivatives on a short piece have huge coefficients, which must not hide errors on the others.
+  const { domain, pieces } = operator;
+  const shares = pieces.map(({ a, b, rows }) =>
+    rows.map(({ basis }) => ((b - a) / (domain[domain.length - 1] - domain[0])) ** basis),
+  );
   forEachImage(grid, lambda, false, u, values, (piece, row, image, bound) => {
     const { basis, terms } = operator.pieces[piece].rows[row];
     const given = forcing && toUltraspherical(forcing.equation(piece, row), basis);
     const rest = given ? resized(image, Math.max(lengthOf(image), lengthOf(given))) : image;
     if (given) axpy(-1, given, rest);
-    errors[row] = Math.max(errors[row], norm2(rest));
     // A constant solves u″ = 0 with no terms at all, so the size of the coefficients counts too.
-    sizes[row] = Math.max(
-      sizes[row],
-      norm2(bound),
-      ...terms.map(
-        (term) =>
-          (1e-3 * peak * maxAbs(term.coefficient(lambda, false))) /
-          grid.lengths[piece] ** (basis - term.order),
-      ),
+    const floors = terms.map(
+      (term) =>
+        (1e-3 * peak * maxAbs(term.coefficient(lambda, false))) /
+        grid.lengths[piece] ** (basis - term.order),
     );
+    errors[row] = Math.max(errors[row], shares[piece][row] * norm2(rest));
+    sizes[row] = Math.max(sizes[row], shares[piece][row] * largest(floors, norm2(bound)));
   });
-  if (reach > 0)
-    forEachImage(
-      grid,
-      lambda,
-      true,
-      u,
-      values,
-      (_, row, __, bound) => (sizes[row] = Math.max(sizes[row], reach * norm2(bound))),
-    );
+  if (reach > 0) {
+    forEachImage(grid, lambda, true, u, values, (piece, row, _, bound) => {
+      sizes[row] = Math.max(sizes[row], shares[piece][row] * reach * norm2(bound));
+    });
+  }
   const bounds = denseProduct(moduliOf(functionals), moduliOf(u), 'T').data;
   const slopes = denseProduct(moduliOf(grid.functionals(lambda, true)), moduliOf(u), 'T').data;
   operator.conditions.forEach((_, j) => {

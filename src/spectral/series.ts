@@ -33,20 +33,22 @@ export function valuesOf(series: Series, count: number): Float64Array {
   return values;
 }
 
-/** By Clenshaw's recurrence. */
-export function evaluate(series: Series, t: number): Complex {
-  const [re, im] = [0, 1].map((part) => {
-    let next = 0;
-    let afterNext = 0;
-    for (let i = series.length - 2 + part; i >= 2; i -= 2) {
-      const current = series[i] + 2 * t * next - afterNext;
-      afterNext = next;
-      next = current;
-    }
-    return series[part] + t * next - afterNext;
-  });
-  return { re, im };
+/** The real (0) or imaginary (1) part of the value, by Clenshaw's recurrence. */
+function clenshaw(series: Series, t: number, part: 0 | 1): number {
+  let next = 0;
+  let afterNext = 0;
+  for (let i = series.length - 2 + part; i >= 2; i -= 2) {
+    const current = series[i] + 2 * t * next - afterNext;
+    afterNext = next;
+    next = current;
+  }
+  return series[part] + t * next - afterNext;
 }
+
+export const evaluate = (series: Series, t: number): Complex => ({
+  re: clenshaw(series, t, 0),
+  im: clenshaw(series, t, 1),
+});
 
 export function derivative(series: Series): Series {
   const length = Math.max(1, lengthOf(series) - 1);
@@ -94,6 +96,8 @@ export function product(a: Series, b: Series): Series {
   return resized(seriesFromValues(x), length);
 }
 
+export const ROUNDING = 2 * Number.EPSILON;
+
 /**
  * The one rule for what counts as resolved. It returns how many coefficients to keep, or nothing
  * if more are needed. The last eighth must be below `tolerance` times `scale`, or else the second
@@ -102,7 +106,7 @@ export function product(a: Series, b: Series): Series {
 export function chop(
   series: Series,
   scale = maxAbs(series),
-  tolerance = 2 * Number.EPSILON,
+  tolerance = ROUNDING,
 ): number | undefined {
   const length = lengthOf(series);
   const beyond = (k: number) => maxAbs(series.subarray(2 * Math.max(0, k)));
@@ -114,42 +118,6 @@ export function chop(
   return Math.max(1, (last >> 1) + 1);
 }
 
-export const MAX_LENGTH = 2 ** 16;
-/** Points of no grid, at which aliasing shows. */
-const SPOT_CHECKS = [-0.9371, -0.5417, -0.0713, 0, 0.3389, 0.7943];
-
-export interface Sampling {
-  /** The sizes of the first and the last grid. */
-  first?: number;
-  last?: number;
-  /** Errors count against this size, if it is above the function's own. */
-  scale?: number;
-  tolerance?: number;
-}
-
-/**
- * Samples `f` on finer and finer grids until its series is resolved. It returns nothing if that
- * never happens or a value is not finite.
- */
-export function approximate(
-  f: (t: number) => Complex,
-  { first = 64, last = MAX_LENGTH, scale = 0, tolerance }: Sampling = {},
-): Series | undefined {
-  for (let count = first; count <= last; count *= 2) {
-    const values = new Float64Array(2 * count);
-    for (let j = 0; j < count; j++) {
-      const { re, im } = f(chebyshevPoint(j, count));
-      values[2 * j] = re;
-      values[2 * j + 1] = im;
-    }
-    const size = Math.max(scale, maxAbs(values));
-    if (!Number.isFinite(size)) return undefined;
-    const length = chop(seriesFromValues(values), size, tolerance);
-    if (length === undefined) continue;
-    const series = values.slice(0, 2 * length);
-    // A removable singularity may be NaN exactly at a check, which is no failure.
-    if (!SPOT_CHECKS.some((t) => complex.distance(evaluate(series, t), f(t)) > 1e-7 * size))
-      return series;
-  }
-  return undefined;
-}
+/** The series without what `chop` finds negligible. If it is not resolved, it is kept whole. */
+export const chopped = (series: Series, scale?: number, tolerance = Number.EPSILON): Series =>
+  resized(series, chop(series, scale, tolerance) ?? lengthOf(series));

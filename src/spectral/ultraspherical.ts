@@ -75,6 +75,23 @@ function factorPiece(grid: Grid, piece: number, lambda: Complex): FactoredPiece 
   return { band, below, pivots };
 }
 
+/**
+ * How much of a homogeneous solution on one piece a whole solution is likely to hold. On a very
+ * short piece each is nearly one T_k, whose share is the length to the power k. Without that scale,
+ * pivoting would mix the conditions on high derivatives with the rounding of those on low ones.
+ */
+function likelyShare(grid: Grid, piece: number, solution: Matrix): number {
+  const { rows } = grid.operator.pieces[piece];
+  const shortness = grid.shortness(piece);
+  if (shortness === 1) return 1;
+  const entries = solution.data.subarray(2 * grid.starts[piece], 2 * grid.starts[piece + 1]);
+  const peak = maxAbs(entries);
+  const degree = Math.floor(
+    entries.findIndex((entry) => Math.abs(entry) === peak) / (2 * rows.length),
+  );
+  return shortness ** Math.max(0, Math.min(degree, largest(rows.map((row) => row.lead.order)) - 1));
+}
+
 export class FactoredOperator {
   readonly grid: Grid;
   readonly lambda: Complex;
@@ -94,13 +111,14 @@ export class FactoredOperator {
 
     const count = operator.functionals.length;
     const seeds = new Matrix(size, count, 'complex');
-    let column = 0;
+    /** The piece of each homogeneous solution. */
+    const owners: number[] = [];
     this.#pieces.forEach(({ band }, piece) => {
       for (let row = starts[piece] + band.cols; row < starts[piece + 1]; row++)
-        seeds.set(row, column++, 1);
+        seeds.set(row, owners.push(piece) - 1, 1);
     });
     // A functional inside an equation is one more unknown number, with its own response.
-    for (; column < count; column++) {
+    for (let column = owners.length; column < count; column++) {
       const forcing = grid.rightSide((piece, row) =>
         operator.pieces[piece].rows[row].nonlocal
           .find(({ index }) => index === column)
@@ -109,14 +127,40 @@ export class FactoredOperator {
       addScaled(seeds.columnsView(column), -1, forcing);
     }
     const solutions = this.#substitute(seeds, false);
-    const columnScale = columnNorms(solutions).map((norm) => 1 / nearestPowerOfTwo(norm));
+    const columnScale = columnNorms(solutions).map(
+      (norm, j) =>
+        1 /
+        nearestPowerOfTwo(
+          norm / (j < owners.length ? likelyShare(grid, owners[j], solutions.columnsView(j)) : 1),
+        ),
+    );
     this.#homogeneous = scaleRowsAndColumns(solutions, undefined, columnScale);
-    const values = denseProduct(this.#functionals, this.#homogeneous, 'T');
+    const values = this.#valuesOfHomogeneous(owners);
     for (let j = operator.conditions.length; j < count; j++)
       values.set(j, j, complex.sub(values.get(j, j), columnScale[j]));
     this.#rowScale = columnNorms(values.transpose()).map((norm) => 1 / nearestPowerOfTwo(norm));
     const coupling = scaleRowsAndColumns(values, this.#rowScale);
     this.#coupling = new DenseLU(coupling);
+  }
+
+  /** The functionals of each homogeneous solution, which but for the last few lives on one piece. */
+  #valuesOfHomogeneous(owners: readonly number[]): Matrix {
+    const [functionals, homogeneous] = [this.#functionals, this.#homogeneous];
+    const { starts, size } = this.grid;
+    if (this.#pieces.length <= 2) return denseProduct(functionals, homogeneous, 'T');
+    const values = new Matrix(functionals.cols, homogeneous.cols, 'complex');
+    for (let first = 0, next; first < homogeneous.cols; first = next) {
+      const piece = owners.at(first);
+      next = piece === undefined ? homogeneous.cols : owners.lastIndexOf(piece) + 1;
+      const [from, to] = piece === undefined ? [0, size] : [starts[piece], starts[piece + 1]];
+      const part = homogeneous.block(from, first, to - from, next - first);
+      values.setBlock(
+        0,
+        first,
+        denseProduct(functionals.block(from, 0, to - from, functionals.cols), part, 'T'),
+      );
+    }
+    return values;
   }
 
   /** Whether the conditions fail exactly to determine a solution. */

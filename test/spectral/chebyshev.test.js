@@ -38,7 +38,7 @@ test('text is split at its kinks, and what cannot be resolved is refused', () =>
   assertClose(f.integral(), 1.59);
   assertClose(f.times(f).plus(1)(0), 1.09);
   assert.equal(chebyshev('x^5').degree, 5);
-  assertFails(() => chebyshev(Math.sign), 'UNRESOLVED');
+  assertFails(() => chebyshev(Math.sign, [-1, 1], { split: false }), 'UNRESOLVED');
   assertFails(() => chebyshev(Math.log), 'NOT_FINITE');
   assertFails(() => f(2), 'INVALID_ARGUMENT', /\[-1, 1\]/);
 });

@@ -7,7 +7,7 @@ import { residualWarnings } from '../../core/warnings.js';
 import { type OdeStep, integrateOde, stateAlong } from '../../linalg/ode.js';
 import { findRoot } from '../../linalg/roots.js';
 import { type ChebyshevFunction, chebyshevFunction } from '../../spectral/chebyshev-function.js';
-import { approximateOn } from '../../spectral/chebyshev.js';
+import { approximateOn } from '../../spectral/approximate.js';
 import { RadialEquation, type RadialWaveProblem } from './equation.js';
 
 export interface RadialStaticState {

@@ -134,7 +134,9 @@ function methodFor(problem: unknown, box: Rectangle, settings: Settings): Method
     const operator = new IntervalOperator(source, 'pseudospectra', { split: false });
     const most = Math.max(36, Math.floor(600 / (operator.pieces.length * source.unknowns.length)));
     const at = (length: number) => differentialSigmaMin(operator, length, inside);
-    return byTruncation(at, [24, most], box, settings);
+    const method = byTruncation(at, [24, most], box, settings);
+    method.warnings.push(...operator.warnings);
+    return method;
   }
   const byFactorization = (at: (z: Complex) => AnyMatrix): Method => ({
     sigmaMin: functionSigmaMin(at, new Random(seed)),
