@@ -6,6 +6,7 @@ import { requireMemory } from '../core/memory.js';
 import { type AnyMatrix, compress } from '../core/sparse-matrix.js';
 import { combine } from '../linalg/sums.js';
 import { Program } from './compile.js';
+import { DIFFERENCE_SHARE, DifferenceScales } from './difference-scales.js';
 import { differentiate } from './differentiate.js';
 import { type Expression, add, constant, findAll, mul, substitute, symbol } from './expression.js';
 
@@ -142,9 +143,8 @@ export class TextField implements VectorField {
   }
 }
 
-/** The step along `direction` that changes no entry of z by more than `share` of 1 + its size. */
-const stepAlong = (z: Float64Array, direction: Float64Array, share: number) =>
-  share / (maxAbs(direction.map((entry, j) => entry / (1 + Math.abs(z[j])))) || 1);
+/** A larger system is taken for a field of values of order 1, since each scale costs evaluations. */
+const MEASURED_UP_TO = 50;
 
 function moved(z: Float64Array, step: number, direction: Float64Array): Float64Array {
   const result = z.slice();
@@ -158,6 +158,7 @@ export class FunctionField implements VectorField {
   readonly width: number;
   readonly #f: (z: Float64Array) => Float64Array;
   readonly #inState?: (z: Float64Array) => AnyMatrix;
+  readonly #scales: DifferenceScales;
 
   constructor(
     shape: { size: number; width: number },
@@ -168,6 +169,7 @@ export class FunctionField implements VectorField {
     this.width = shape.width;
     this.#f = f;
     this.#inState = inState;
+    this.#scales = new DifferenceScales(f);
     if (!inState)
       requireMemory(64 * this.size ** 2, 'A dense Jacobian', 'Give a sparse one in jacobian.');
   }
@@ -194,7 +196,7 @@ export class FunctionField implements VectorField {
   }
 
   jacobianAlong(z: Float64Array, direction: Float64Array): Jacobian {
-    const step = stepAlong(z, direction, 1e-4);
+    const step = this.#stepAlong(z, direction, 1e-4);
     const [ahead, behind] = [step, -step].map((s) => this.jacobian(moved(z, s, direction)));
     const weights = [0.5 / step, -0.5 / step];
     return {
@@ -207,7 +209,7 @@ export class FunctionField implements VectorField {
   form(z: Float64Array, ...directions: Float64Array[]): Float64Array {
     const nested = (at: Float64Array, depth: number, share: number): Float64Array => {
       if (depth === directions.length) return this.#f(at);
-      const step = stepAlong(z, directions[depth], share);
+      const step = this.#stepAlong(z, directions[depth], share);
       const [ahead, behind] = [step, -step].map((s) =>
         nested(moved(at, s, directions[depth]), depth + 1, share),
       );
@@ -218,11 +220,21 @@ export class FunctionField implements VectorField {
     return nested(z, 0, share).map((fine, i) => fine + (fine - coarse[i]) / 3);
   }
 
+  #scaleOf(z: Float64Array, j: number): number {
+    return j < this.size && this.size > MEASURED_UP_TO ? 1 + Math.abs(z[j]) : this.#scales.of(z, j);
+  }
+
+  /** The step along `direction` that changes no entry of z by more than `share` of its scale. */
+  #stepAlong(z: Float64Array, direction: Float64Array, share: number): number {
+    return share / (maxAbs(direction.map((entry, j) => entry && entry / this.#scaleOf(z, j))) || 1);
+  }
+
   #differences(z: Float64Array, from: number, to: number): Matrix {
     const result = new Matrix(this.size, to - from);
     const at = z.slice();
     for (let j = from; j < to; j++) {
-      const step = 4e-6 * (1 + Math.abs(z[j]));
+      // Rounded so that z + step is exact.
+      const step = z[j] + DIFFERENCE_SHARE * this.#scaleOf(z, j) - z[j];
       at[j] = z[j] + step;
       const ahead = this.#f(at);
       at[j] = z[j] - step;
