@@ -1,6 +1,6 @@
 import { invalidArgument } from '../core/errors.js';
 import { isList, isRecord, oneOf } from '../core/options.js';
-import { type BranchPlotOptions, isBranch, plotBranch } from './branch.js';
+import { type BranchPlotOptions, holdsBranches, plotBranch } from './branch.js';
 import type { FigureOptions } from './figure.js';
 import { type FunctionPlotOptions, holdsFunctions, plotFunctions } from './functions.js';
 import { type BandPlotOptions, plotBands, plotHillSpectrum } from './hill.js';
@@ -38,7 +38,7 @@ const plotKind = oneOf(...(Object.keys(PLOTS) as PlotKind[]));
 export function kindOf(result: unknown): PlotKind {
   if (hasList(result, 'sigmaMin')) return 'pseudospectra';
   if (hasList(result, 'spectra')) return hasList(result, 'bands') ? 'bands' : 'hill';
-  if (isBranch([result].flat()[0])) return 'branch';
+  if (holdsBranches([result].flat()[0])) return 'branch';
   if (hasList(result, 'points')) return 'sweep';
   if (holdsFunctions(result)) return 'functions';
   if (hasList(result, 'values') || hasList(result, 'curves') || isList(result)) return 'spectrum';

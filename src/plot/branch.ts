@@ -13,8 +13,9 @@ import {
 import type { SolitonFamilyResult } from '../models/soliton-family/index.js';
 import { extentOf } from './axes.js';
 import { FIGURE_OPTIONS, Figure, type FigureOptions, type Key, type Point } from './figure.js';
-import { fieldOf, hasList, valuesOf } from './input.js';
+import { fieldOf, hasList, labelOf, valuesOf } from './input.js';
 import { COLORS } from './svg.js';
+import type { PlottableSweep } from './sweep.js';
 
 /** What a bifurcation diagram needs of a point. */
 export interface PlottablePoint {
@@ -83,9 +84,14 @@ function heightsOf(point: Entry, y: Measure): number[] {
   );
 }
 
-export const isBranch = (value: unknown): boolean =>
-  hasList(value, 'special') ||
-  (hasList(value, 'points') && fieldOf(value, 'points').some((point) => !Object(point).result));
+const isSweep = (value: unknown): value is PlottableSweep =>
+  !hasList(value, 'special') &&
+  hasList(value, 'points') &&
+  fieldOf(value, 'points').every((point) => Object(point).result);
+
+/** Whether this is a branch, or a sweep whose results are. */
+export const holdsBranches = (value: unknown): boolean =>
+  hasList(isSweep(value) ? value.points[0]?.result : value, 'points');
 
 /** The turning points of a soliton family are the special points of a branch in its frequency. */
 function familyBranch(family: unknown): PlottableBranch {
@@ -178,14 +184,25 @@ const stabilityKey = (stable: boolean): Key => ({
   dashed: !stable,
 });
 
-/** One branch or several: solid where stable, dashed where not, with special points named. */
+/** Names each branch of a sweep, while every one has a colour of its own. */
+function sweepKeys({ points }: PlottableSweep): Key[] {
+  if (points.length > COLORS.length) return [];
+  return points.map(({ parameters }, j) => {
+    const entries = Object.entries(Object(parameters));
+    const label = entries.map(([name, value]) => `${name} = ${labelOf([value])}`).join(', ');
+    return { label, mark: 'line', color: COLORS[j] };
+  });
+}
+
+/** A branch, a list or a sweep of them: solid where stable, dashed where not, with special points. */
 export function plotBranch<Branch extends PlottableBranch | SolitonFamilyResult>(
-  branches: Branch | readonly Branch[],
+  branches: Branch | readonly Branch[] | PlottableSweep,
   options?: BranchPlotOptions<Branch['points'][number]>,
 ): string {
   const schema = { ...FIGURE_OPTIONS, x: text, y: measure };
   const { x: across, y: up, ...rest } = readOptions('plotBranch', options, schema);
-  const curves = [branches].flat().map(pathOf);
+  const listed = isSweep(branches) ? branches.points.map(({ result }) => result) : [branches];
+  const curves = listed.flat().map(pathOf);
   const paths = curves.map(({ path }) => path);
   const entries = paths.flat();
   if (entries.length === 0) throw invalidArgument('A branch', 'one with points', branches);
@@ -201,7 +218,7 @@ export function plotBranch<Branch extends PlottableBranch | SolitonFamilyResult>
     yRange: extentOf(heights, STATE_NOISE),
     xLabel: x,
     yLabel: axisLabel(y),
-    legend: verdicts.map(stabilityKey),
+    legend: [...(isSweep(branches) ? sweepKeys(branches) : []), ...verdicts.map(stabilityKey)],
   };
   const figure = new Figure(layout, rest);
   paths.forEach((path, j) => drawPath(figure, path, pointsOf, COLORS[j % COLORS.length]));

@@ -23,3 +23,7 @@ export function valuesOf(source: unknown): Complex[] {
     .map((entry, j) => complex.from(scalar(fromJsonValue(entry), `values[${j}]`)))
     .filter(complex.isFinite);
 }
+
+/** The values of a sweep's parameters at one point, for a legend. */
+export const labelOf = (values: readonly unknown[]): string =>
+  values.map((value) => (isScalar(value) ? complex.format(value, 4) : String(value))).join(', ');

@@ -1,11 +1,10 @@
 import * as complex from '../core/complex.js';
 import { ResolventError, invalidArgument } from '../core/errors.js';
-import { isScalar } from '../core/matrix.js';
 import { isList, oneOf, positiveNumber, readOptions, text } from '../core/options.js';
 import type { Complex } from '../core/types.js';
 import { extentOf } from './axes.js';
 import { FIGURE_OPTIONS, Figure, type FigureOptions, type Key, type Point } from './figure.js';
-import { fieldOf, valuesOf } from './input.js';
+import { fieldOf, labelOf, valuesOf } from './input.js';
 import { dotSize } from './spectrum.js';
 import { BLUE, ramp } from './svg.js';
 
@@ -66,8 +65,6 @@ function heightLabel(field: string, part: 're' | 'im' | 'abs', values: readonly 
   return values.some(({ re, im }) => Math.abs(im) > 1e-9 * Math.abs(re)) ? `Re ${symbol}` : symbol;
 }
 
-const written = (value: unknown) => (isScalar(value) ? complex.format(value, 4) : String(value));
-
 /** What `resolvent collect` gathered against one parameter, coloured by the rest, as SVG text. */
 export function plotSweep(sweep: PlottableSweep, options?: SweepPlotOptions): string {
   const { x, y, part = 're', xScale, ...rest } = readOptions('plotSweep', options, OPTIONS);
@@ -83,7 +80,7 @@ export function plotSweep(sweep: PlottableSweep, options?: SweepPlotOptions): st
 
   const groups = new Map<string, Point[]>();
   points.forEach(({ parameters }, j) => {
-    const label = others.map((key) => written(parameters[key])).join(', ');
+    const label = labelOf(others.map((key) => parameters[key]));
     const group = groups.get(label) ?? [];
     for (const z of values[j]) group.push([scaled(places[j]), complex[part](z)]);
     groups.set(label, group);

@@ -77,6 +77,16 @@ test('a sweep puts each value over its parameter', () => {
   assertAllClose(marksOf(plots.plot({ points }, VIEW)).dots, [c(-1, -0.5), c(1, 0.5)], 1e-3);
 });
 
+test('a sweep of continuations is drawn as their branches', () => {
+  const line = (slope) => [-1, 1].map((p) => ({ parameters: { p }, state: [slope * p] }));
+  const points = [1, -0.5].map((a) => ({ parameters: { a }, result: { points: line(a) } }));
+  const svg = plots.plot({ points }, VIEW);
+  const [first, second] = marksOf(svg).lines;
+  assertAllClose(first.points, [c(-1, -1), c(1, 1)], 1e-3);
+  assertAllClose(second.points, [c(-1, 0.5), c(1, -0.5)], 1e-3);
+  assert.match(svg, />a = [-−]0.5</);
+});
+
 test('a geometric sweep gets a logarithmic axis', () => {
   const points = [0.1, 1, 10].map((a) => ({ parameters: { a }, result: { value: 1 } }));
   const svg = plots.plotSweep({ points }, { ...VIEW, xRange: [0.01, 100] });
