@@ -1,7 +1,7 @@
 // Assertions and matrices that many tests share.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after } from 'node:test';
@@ -106,6 +106,4 @@ export const runNode = (args, options) =>
 export const runCli = (args, options) => runNode([join(ROOT, 'dist/cli.js'), ...args], options);
 
 /** Reference matrices from the SuiteSparse collection, which are kept outside the repository. */
-export const REFERENCE_MATRICES =
-  process.env.RESOLVENT_MATRICES ?? join(ROOT, '../shared/matrices');
-export const hasReferenceMatrices = existsSync(join(REFERENCE_MATRICES, 'expected.json'));
+export const REFERENCE_MATRICES = process.env.RESOLVENT_MATRICES;

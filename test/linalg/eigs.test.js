@@ -29,7 +29,6 @@ import {
   assertSpectrum,
   assertVerified,
   c,
-  hasReferenceMatrices,
   laplaceValue,
   range,
   sparse,
@@ -347,7 +346,7 @@ test('every rule agrees with the dense solver on random matrices', () => {
   );
 });
 
-test('reference matrices', { skip: !hasReferenceMatrices }, async (context) => {
+test('reference matrices', { skip: !REFERENCE_MATRICES }, async (context) => {
   const read = (file) => readMatrix(join(REFERENCE_MATRICES, file));
   for (const { file, solver, options, values, mass } of JSON.parse(
     readFileSync(join(REFERENCE_MATRICES, 'expected.json'), 'utf8'),
