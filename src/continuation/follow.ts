@@ -12,9 +12,10 @@ import type {
   CurveEvent,
   CurveStart,
   Failure,
-  SpecialPoint,
 } from '../linalg/arclength/types.js';
-import { type ContinuationSettings, rangeOf } from './input.js';
+import { meshOf, orbitOf, spanOf } from './collocation/orbit.js';
+import { type ContinuationSettings, type EarlierPoint, rangeOf } from './input.js';
+import { concatenate } from './vectors.js';
 
 export type Growing<Point, Special> = Stream<BranchUpdate<Point, Special>, Branch<Point, Special>>;
 
@@ -32,6 +33,16 @@ const identityOf = (record: object) =>
     .filter(([key]) => !INCIDENTAL.includes(key))
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([key, value]) => [key, typeof value === 'function' ? String(value) : value]);
+
+/** Numbers that tell earlier points apart, whatever their mesh and phase. */
+function placeOf(from?: EarlierPoint): Float64Array {
+  if (!from) return new Float64Array(0);
+  const { state, orbit, parameters, frequency = 0 } = from;
+  const values = identityOf(parameters).map(([, value]) => value as number);
+  if (!orbit) return concatenate(values, state, [frequency]);
+  const { minimum, maximum } = orbitOf(meshOf(orbit), orbit.states.data, spanOf(orbit));
+  return concatenate(values, minimum, maximum);
+}
 
 /** Moves a bifurcation point onto a value of `range` or `include` that it misses by its own error. */
 function onTarget<C>(start: CurveStart<C>, { range, include = [] }: BranchSettings): CurveStart<C> {
@@ -94,8 +105,11 @@ export function* follow<Point extends Measured, Special, C>(
     minStep,
     maxStep,
     ...stepping,
-    identifiesStart: true,
     identity: [identityOf(problem), identityOf(settings)],
+    origin: {
+      identity: [identityOf(problem), identityOf({ ...settings, from: settings.from?.type })],
+      place: placeOf(settings.from),
+    },
   };
   const origin = start.singular ? onTarget(start, driving) : start;
   const entry = isOneWay

@@ -1,6 +1,9 @@
 // A checkpoint is one line of JSON, then the typed arrays that it refers to, as raw bytes.
+// Every later release must open it. That binds the states and identities of all curves too, whose
+// stored examples are in test/checkpoints.
 import { createHash } from 'node:crypto';
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
+import { maxAbs } from '../../core/arrays.js';
 import { ResolventError } from '../../core/errors.js';
 import { accessing, writeAtomically } from '../../core/files.js';
 import { Matrix } from '../../core/matrix.js';
@@ -9,6 +12,7 @@ import type { Field } from '../../core/types.js';
 
 const FORMAT = 'resolvent-checkpoint';
 const VERSION = 1;
+const OPENING = Buffer.from(`{"format":"${FORMAT}"`);
 
 type Numbers = Float64Array | Int32Array;
 type Revive = (json: unknown) => unknown;
@@ -65,16 +69,40 @@ function digest(json: unknown, arrays: Iterable<Numbers>): string {
   return hash.digest('hex');
 }
 
+function fingerprintOf(value: unknown): string {
+  const arrays = new Map<Numbers, number>();
+  return digest(encode(value, arrays), arrays.keys());
+}
+
+/** Gives up at once on a file of another kind, which may be large and have no lines. */
 function readFirstLine(file: number): Buffer {
   const chunks: Buffer[] = [];
   for (let position = 0; ;) {
     const chunk = Buffer.alloc(2 ** 16);
     const count = readSync(file, chunk, 0, chunk.length, position);
+    if (position === 0 && !OPENING.equals(chunk.subarray(0, OPENING.length))) return Buffer.of();
     const end = chunk.indexOf('\n');
     chunks.push(chunk.subarray(0, end < 0 ? count : end));
     if (end >= 0 || count === 0) return Buffer.concat(chunks);
     position += count;
   }
+}
+
+/** Returns nothing unless `listed` is a list of types and lengths that the file has room for. */
+function readArrays(file: number, position: number, listed: unknown): Numbers[] | undefined {
+  if (!Array.isArray(listed)) return undefined;
+  const { size } = fstatSync(file);
+  const arrays: Numbers[] = [];
+  for (const entry of listed) {
+    const [type, length] = Array.isArray(entry) ? entry : [];
+    const Type = type === 'i4' ? Int32Array : type === 'f8' ? Float64Array : undefined;
+    if (!Type || !Number.isInteger(length) || length < 0) return undefined;
+    if (position + length * Type.BYTES_PER_ELEMENT > size) return undefined;
+    const array = new Type(length);
+    position += readSync(file, bytesOf(array), 0, array.byteLength, position);
+    arrays.push(array);
+  }
+  return arrays;
 }
 
 function parseHeader(line: Buffer): Record<string, unknown> | undefined {
@@ -86,22 +114,40 @@ function parseHeader(line: Buffer): Record<string, unknown> | undefined {
   }
 }
 
-/** The saved state of one computation, which `identity` names. */
-export class Checkpoint<State> {
+/** A computed start has other last digits in another release, or on another processor. */
+function isNear(stored: unknown, start: Float64Array): boolean {
+  if (!(stored instanceof Float64Array) || stored.length !== start.length) return false;
+  const floor = 1e-10 * maxAbs(start);
+  return start.every((entry, i) => Math.abs(entry - stored[i]) <= 1e-6 * Math.abs(entry) + floor);
+}
+
+/** What a checkpoint belongs to. */
+export interface Owner {
+  /** Plain data, which must be the same. */
+  problem: unknown;
+  /** Numbers, which must be nearly so. */
+  start: Float64Array;
+  /** Plain data that covers both. If it is the same, they are not compared. */
+  whole: unknown;
+}
+
+/** The saved state of one computation. */
+export class Checkpoint<State extends object> {
   readonly #path: string;
   readonly #identity: string;
+  readonly #owner: { problem: string; start: Float64Array };
   #due = 0;
 
-  constructor(path: string, identity: unknown) {
-    const arrays = new Map<Numbers, number>();
+  constructor(path: string, { problem, start, whole }: Owner) {
     this.#path = path;
-    this.#identity = digest(encode(identity, arrays), arrays.keys());
+    this.#identity = fingerprintOf(whole);
+    this.#owner = { problem: fingerprintOf(problem), start: start.slice() };
   }
 
   write(state: State): void {
     const began = performance.now();
     const arrays = new Map<Numbers, number>();
-    const encoded = encode(state, arrays);
+    const encoded = encode({ ...state, owner: this.#owner }, arrays);
     const header = {
       format: FORMAT,
       version: VERSION,
@@ -141,24 +187,23 @@ export class Checkpoint<State> {
     const line = readFirstLine(file);
     const header = parseHeader(line);
     if (!header) throw this.#refusal('FILE_FORMAT', 'is not a checkpoint, or is damaged');
-    if (header.version !== VERSION) {
-      const reason = `has format version ${header.version}, but this release reads ${VERSION}`;
-      throw this.#refusal('FILE_FORMAT', reason);
+    if (typeof header.version === 'number' && header.version > VERSION) {
+      throw new ResolventError(
+        'FILE_FORMAT',
+        `${this.#path} comes from a newer release: it has format ${header.version}, and this one reads up to ${VERSION}. Upgrade resolvent, or name another file.`,
+      );
     }
-    if (header.identity !== this.#identity) {
+    const arrays = header.version === VERSION && readArrays(file, line.length + 1, header.arrays);
+    if (!arrays || !isRecord(header.state) || digest(header.state, arrays) !== header.sha256)
+      throw this.#refusal('FILE_FORMAT', 'is damaged');
+    const { owner, ...state } = header.state;
+    if (header.identity !== this.#identity && !this.#isOwn(decode(owner, arrays, revive)))
       throw this.#refusal('PROBLEM_CHANGED', 'belongs to another problem, start or range');
-    }
-    const damaged = this.#refusal('FILE_FORMAT', 'is damaged');
-    const { size } = fstatSync(file);
-    let position = line.length + 1;
-    const arrays = (header.arrays as [string, number][]).map(([type, length]) => {
-      const Type = type === 'i4' ? Int32Array : Float64Array;
-      if (!(position + length * Type.BYTES_PER_ELEMENT <= size)) throw damaged;
-      const array = new Type(length);
-      position += readSync(file, bytesOf(array), 0, array.byteLength, position);
-      return array;
-    });
-    if (digest(header.state, arrays) !== header.sha256) throw damaged;
-    return decode(header.state, arrays, revive) as State;
+    return decode(state, arrays, revive) as State;
+  }
+
+  #isOwn(owner: unknown): boolean {
+    const { problem, start } = this.#owner;
+    return isRecord(owner) && owner.problem === problem && isNear(owner.start, start);
   }
 }

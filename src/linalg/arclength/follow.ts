@@ -25,7 +25,7 @@
 // a place that no special point of the step accounts for. A complex pair is one event.
 import { ConvergenceError, invalidArgument } from '../../core/errors.js';
 import type { Warning } from '../../core/types.js';
-import { Checkpoint } from './checkpoint.js';
+import { Checkpoint, type Owner } from './checkpoint.js';
 import { FLAT, correctFrom, lastOf, lengthOf, parameterAxis, parameterUnit } from './segment.js';
 import { type Steps, type Stream, settled } from './steps.js';
 import type { Branch, BranchEnd, BranchSettings, BranchStats, BranchUpdate } from './types.js';
@@ -150,6 +150,15 @@ function assemble<Point extends Measured, Special>(
   return { points, special, closed, ends: [first, last], residuals, warnings: all, stats };
 }
 
+function ownerOf(start: { x: Float64Array }, settings: BranchSettings): Owner {
+  const { identity, origin, range, include = [], direction = 'both' } = settings;
+  return {
+    problem: [origin ? origin.identity : identity, range, include, direction],
+    start: origin?.place ?? start.x,
+    whole: [identity, origin ? true : start.x, range, include, direction],
+  };
+}
+
 /** Follows a curve both ways from `start`. Only a start that cannot be corrected is an error. */
 export function* followBranch<Point extends Measured, Special, C = undefined>(
   curve: Curve<Point, Special, C>,
@@ -157,18 +166,12 @@ export function* followBranch<Point extends Measured, Special, C = undefined>(
   settings: BranchSettings,
 ): Stream<BranchUpdate<Point, Special>, Branch<Point, Special>> {
   requireInRange(lastOf(start.x), settings);
-  const { range, include = [], direction = 'both', identity, maxPoints = 2000 } = settings;
+  const { include = [], maxPoints = 2000 } = settings;
   const walker = new Walker(curve, settings);
   const checkpoint =
     settings.checkpoint === undefined
       ? undefined
-      : new Checkpoint<Growth<Point, Special, C>>(settings.checkpoint, [
-          identity,
-          settings.identifiesStart || start.x,
-          range,
-          include,
-          direction,
-        ]);
+      : new Checkpoint<Growth<Point, Special, C>>(settings.checkpoint, ownerOf(start, settings));
   const resumed = checkpoint?.read(curve.revive);
   const growth = resumed ?? (yield* plant(curve, walker, start, settings));
   const { updates, sides, reached, stats } = growth;

@@ -86,8 +86,11 @@ export interface BranchOptions extends CommonOptions {
 export interface BranchSettings extends BranchOptions {
   /** Plain data that names the problem. A checkpoint of any other problem is refused. */
   identity?: unknown;
-  /** True if `identity` covers the start, whose last digits may then differ from run to run. */
-  identifiesStart?: boolean;
+  /**
+   * If `identity` covers the start: the same without what was computed, and those numbers, whose
+   * last digits may differ from run to run. By default they are the unknowns at the start.
+   */
+  origin?: { identity: unknown; place: Float64Array };
   /** Events are located to this fraction of a step. The default is 1e-10. */
   eventTolerance?: number;
   /** The turn of the tangent that a step aims at, in radians. The default is 0.15. */

@@ -1,0 +1,6 @@
+import { test } from 'node:test';
+import { BRANCHES } from './branches.js';
+import { assertResumes } from './stored.js';
+
+for (const [kind, { isSlow }] of Object.entries(BRANCHES))
+  if (isSlow) test(`a stored checkpoint resumes: ${kind}`, () => assertResumes(kind));
