@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Evolution, RadialEquation, findRoot } from '#internal';
-import { Matrix, complex, eig, multiply, add } from 'resolvent';
+import { Matrix, complex, eig, formula, operatorEig, multiply, add } from 'resolvent';
 import { blowupThreshold, radialModes, radialStaticStates } from 'resolvent/models';
 import { assertAllClose, assertClose, assertFails, c, range } from '../support.js';
 
@@ -36,7 +36,7 @@ test('static states', () => {
   );
   assertFails(
     () => radialStaticStates({ dimension: 3, nonlinearity: 'phi^3' }),
-    'INVALID_EQUATION',
+    'SLOW_DECAY',
     /1\/r²/,
   );
 });
@@ -81,7 +81,8 @@ test('the free equation has the zeros of a Bessel polynomial', () => {
   const region = { re: [-2.5, 1], im: [-2, 2] };
   assertNear(radialModes({ dimension: 7 }, { region }).values, pair(-1.5, Math.sqrt(3) / 2), 1e-8);
   assertNear(radialModes({ dimension: 3 }, { region }).values, [], 1e-8);
-  assertNear(radialModes({ dimension: 5 }, { region }).values, [-1], 1e-8);
+  const edge = { re: [-1, 1], im: [0, 1] };
+  assertNear(radialModes({ dimension: 5 }, { region: edge }).values, [-1], 1e-8);
 });
 
 test('static state n has n unstable modes', () => {
@@ -116,6 +117,8 @@ test('thresholds of blowup', () => {
   const shape = 'sin(pi*x)^2*exp(-200*(x - 0.5)^2)';
   assertClose(blowupThreshold(power(3, 3), { shape }).value, 1.83421, 1e-5);
   assertClose(blowupThreshold(power(5, 2), { shape }).value, 3.33853, 1e-5);
+  const well = { ...power(3, 3), potential: '-20/r^4' };
+  assertFails(() => blowupThreshold(well, { shape }), 'NOT_FOUND', /unstable/);
   assertFails(() => blowupThreshold(power(3, 3), { shape: '1' }), 'INVALID_ARGUMENT', /vanish/);
 });
 
@@ -138,4 +141,40 @@ test('collocation alone gives the least stable modes', () => {
   }
   const free = eig(new Evolution(new RadialEquation({ dimension: 7 }), 16, 0.1).generator).values;
   assert.ok(free.some((z) => complex.distance(z, c(-1.5, Math.sqrt(3) / 2)) < 1e-8));
+});
+
+test('static states of either sign, and of a defocusing equation in a well', () => {
+  const tailOf = (nonlinearity) =>
+    radialStaticStates({ dimension: 5, nonlinearity }).states[0].tail;
+  assertClose(tailOf('-phi^4'), -tailOf('phi^4'), 1e-10);
+  assertFails(() => tailOf('phi^3.5'), 'INVALID_EQUATION', /either sign/);
+  // In x = 1/r this is φ″ + 100·(φ − φ³) = 0, whose states are Jacobi's sn.
+  const problem = { dimension: 3, nonlinearity: '-100*phi^3/r^4', potential: '-100/r^4' };
+  const { states } = radialStaticStates(problem, { k: 3 });
+  const halfPeriod = formula('2*ellipk(m)*sqrt(1 + m)', { variables: ['m'] });
+  states.forEach(({ nodes, slope }, j) => {
+    const m = findRoot((trial) => (j + 1) * halfPeriod.real(trial) - 10, 0, 1 - 1e-9);
+    assert.equal(nodes, j);
+    assertClose(slope, (10 * Math.sqrt(2 * m)) / (1 + m), 1e-7);
+  });
+});
+
+test('a mode trapped by a barrier, which hardly decays', () => {
+  const potential = '4e6*(r - 1)^6/r^14';
+  const { values } = radialModes(
+    { dimension: 3, potential },
+    { region: { re: [-0.1, 0], im: [8, 10] } },
+  );
+  // A wall inside the barrier hardly moves it.
+  const closed = operatorEig(
+    {
+      equations: [`u'' - ${potential}*u = lambda^2*u`],
+      variable: 'r',
+      domain: [1, 2.2],
+      boundary: ['u(1) = 0', 'u(2.2) = 0'],
+    },
+    { region: { center: c(0, 9), radius: 1 } },
+  );
+  assert.equal(values.length, 1);
+  assertNear(values, closed.values, 1e-6);
 });

@@ -43,10 +43,11 @@ export class RadialEquation {
     this.dimension = required(fields.dimension, 'problem.dimension', 'the dimension of space');
     this.barrier = ((this.dimension - 1) * (this.dimension - 3)) / 4;
     this.#program = new Program([force, differentiate(force, 'phi')], [VARIABLE, 'phi']);
-    if (!this.#program.isReal || this.force(1.37, 0) !== 0) {
+    const isReal = this.#program.isReal && !Number.isNaN(this.force(1.37, -1e-3));
+    if (!isReal || this.force(1.37, 0) !== 0) {
       throw new ResolventError(
         'INVALID_EQUATION',
-        'The nonlinearity and the potential must be real, and phi = 0 must be a solution.',
+        'The nonlinearity and the potential must be real for either sign of phi, as abs(phi)^2.5*phi is, and phi = 0 must be a solution.',
       );
     }
   }
@@ -80,7 +81,7 @@ export class RadialEquation {
       if ([1, 1.7, 2.9].every((factor) => this.strength(factor * r, tail) < 1e-14)) return r;
     }
     throw new ResolventError(
-      'INVALID_EQUATION',
+      'SLOW_DECAY',
       'The potential, and the nonlinearity on a solution that decays, must fall faster than 1/r².',
     );
   }

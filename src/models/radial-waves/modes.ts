@@ -32,7 +32,7 @@ const OPTIONS = { ...COMMON_OPTIONS, region: readRegion, state: integerFrom(0, 5
 const AXIS_SAMPLES = 60;
 /** The most e-foldings by which a damped wave may grow across the core. */
 const MAX_GROWTH = 40;
-/** The search keeps this fraction of the region's size away from the origin and the axes. */
+/** The search keeps this fraction of the region's size away from the origin and the real axis. */
 const CLEARANCE = 1e-3;
 
 type Mismatch = (lambda: Complex) => { value: Complex; residual: number };
@@ -88,21 +88,25 @@ const polish = (mismatch: Mismatch, guess: Complex) =>
 /** The zeros in the left half of a box: of the real part on the real axis, and of the whole above it. */
 function locate(rough: Mismatch, exact: Mismatch, { re, im }: ReturnType<typeof boundingBox>) {
   const gap = CLEARANCE * Math.min(1, largest([...re, ...im].map(Math.abs)));
-  const right = Math.min(re[1], -gap);
-  const guesses = im[0] <= 0 && im[1] >= 0 && re[0] < right ? realZeros(rough, re[0], right) : [];
+  if (re[0] >= 0) return { real: [], damped: [], count: 0 };
+  // The search is a little wider than the box, so that a mode on its edge is inside.
+  const [left, right] = [re[0] - gap, Math.min(re[1] + gap, -gap)];
+  const guesses = im[0] <= 0 && im[1] >= 0 && left < right ? realZeros(rough, left, right) : [];
   const realPart: Mismatch = (lambda) => ({
     value: complex.of(exact(lambda).value.re),
     residual: NaN,
   });
-  const quarter: Region = {
-    re: [re[0], right],
-    im: [Math.max(gap, im[0], -im[1]), Math.max(im[1], -im[0])],
-  };
-  const isEmpty = !(quarter.re[0] < quarter.re[1] && quarter.im[0] < quarter.im[1]);
-  const { values, count } = isEmpty ? { values: [], count: 0 } : dampedModes(rough, quarter);
+  // A mode trapped by a barrier is all but on the imaginary axis, so the contour passes well beyond.
+  const { values, count } = dampedModes(rough, {
+    re: [left, re[1] < -50 * gap ? re[1] + gap : 50 * gap],
+    im: [Math.max(gap, im[0] - gap, -im[1] - gap), Math.max(im[1], -im[0]) + gap],
+  });
   return {
     real: guesses.map((guess) => complex.of(polish(realPart, complex.of(guess)).re)),
-    damped: values.map((guess) => polish(exact, guess)),
+    // Only rounding can put one to the right of the axis.
+    damped: values
+      .map((guess) => polish(exact, guess))
+      .map((z) => complex.of(Math.min(z.re, 0), z.im)),
     count,
   };
 }
@@ -158,9 +162,7 @@ export function radialModes(
     ...growing.map((mode) => ({ ...mode, value: complex.of(mode.value) })),
     ...decaying,
   ]
-    .filter(
-      ({ value, error }) => depthIn(region, value) >= -Math.min(error, 1e-8 * complex.abs(value)),
-    )
+    .filter(({ value }) => depthIn(region, value) >= -1e-9 * complex.abs(value))
     .sort((a, b) => complex.compare(b.value, a.value));
   const residuals = modes.map((mode) => mode.residual);
   const result = {

@@ -1,5 +1,5 @@
 // Static solutions, by shooting inward from their far field.
-import { ConvergenceError } from '../../core/errors.js';
+import { ConvergenceError, ResolventError } from '../../core/errors.js';
 import { range } from '../../core/lists.js';
 import { COMMON_OPTIONS, integerFrom, readOptions } from '../../core/options.js';
 import type { CommonOptions, Evidence } from '../../core/types.js';
@@ -61,55 +61,79 @@ export function shootInward(equation: RadialEquation, tail: number, tolerance: n
   return { value: status === 'finished' ? state[0] : NaN, rate: state[1], zeros, at };
 }
 
+type Shooter = (tail: number, tolerance: number) => ReturnType<typeof shootInward>;
+
 /** A far field so faint that the nonlinearity barely acts on it. The states all have larger ones. */
-function linearTail(equation: RadialEquation): number {
+function linearTail(equation: RadialEquation, sign: number): number {
   const radii = range(40).map((j) => 1.4 ** j);
   const acts = (tail: number) =>
     radii.some((r) => Math.abs(equation.strength(r, tail) - equation.strength(r, 1e-100)) > 1e-4);
-  let tail = 1e-60;
-  while (tail < 1e60 && !acts(4 * tail)) tail *= 4;
+  let tail = sign * 1e-60;
+  while (Math.abs(tail) < 1e60 && !acts(4 * tail)) tail *= 4;
   return tail;
 }
 
-/** The far fields of the states with 0, 1, … nodes, as far as `count` of them are found. */
-function staticTails(equation: RadialEquation, count: number) {
-  const tails: number[] = [];
-  let evaluations = 0;
-  const shoot = (tail: number, tolerance = 1e-13) => {
-    evaluations++;
-    return shootInward(equation, tail, tolerance);
-  };
-  const zerosAt = (tail: number) => shoot(tail, 1e-8).zeros;
-  const least = linearTail(equation);
-  const first = zerosAt(least);
-  for (
-    let low = least, ratio = 2;
-    tails.length < count && low < 1e20 * least && ratio > 1.000001;
-  ) {
-    const gained = zerosAt(low * ratio) - first - tails.length;
-    if (gained > 1) {
+/** Raises the far field from `least`. At each state, a zero enters or leaves through the ball. */
+function scanTails(shoot: Shooter, least: number, count: number) {
+  const found: { tail: number; nodes: number }[] = [];
+  const first = shoot(least, 1e-8).zeros;
+  let [low, ratio, zeros] = [least, 2, first];
+  const isEnough = () => found.filter(({ nodes }) => nodes < zeros).length >= count;
+  while (!isEnough() && low / least < 1e20 && ratio > 1 + 1e-10) {
+    const high = low * ratio;
+    const shot = shoot(high, Math.min(1e-8, 1e-3 * (ratio - 1)));
+    if (Number.isNaN(shot.value) || Math.abs(shot.zeros - zeros) > 1) {
       ratio = Math.sqrt(ratio);
       continue;
     }
-    if (gained === 1) tails.push(findRoot((tail) => shoot(tail).value, low, low * ratio));
-    low *= ratio;
+    if (shot.zeros !== zeros) {
+      const tail = findRoot((trial) => shoot(trial, 1e-13).value, low, high);
+      found.push({ tail, nodes: Math.min(zeros, shot.zeros) });
+    }
+    [low, zeros] = [high, shot.zeros];
   }
-  // Of ±φ, which both solve an odd equation, the one that rises from the ball is taken.
-  const isOdd = equation.force(1.3, -0.7) === -equation.force(1.3, 0.7);
-  const rising = tails.map((tail) => (isOdd && shoot(tail).rate < 0 ? -tail : tail));
-  return { tails: rising, evaluations };
+  // A defocusing equation sheds its zeros, ever faster, so the states of fewest nodes come last.
+  if (zeros > 0 && zeros < first)
+    throw new ResolventError(
+      'UNRESOLVED',
+      'The well is too deep for shooting to reach the state without nodes.',
+    );
+  return found;
+}
+
+/** The `count` states of fewest nodes, as far as they are found. */
+function staticTails(equation: RadialEquation, count: number) {
+  let evaluations = 0;
+  const shoot: Shooter = (tail, tolerance) => {
+    evaluations++;
+    return shootInward(equation, tail, tolerance);
+  };
+  const isOdd = [1e-3, 0.7, 40].every(
+    (phi) => equation.force(1.3, -phi) === -equation.force(1.3, phi),
+  );
+  const found = (isOdd ? [1] : [1, -1])
+    .flatMap((sign) => scanTails(shoot, linearTail(equation, sign), count))
+    .sort((a, b) => a.nodes - b.nodes || Math.abs(a.tail) - Math.abs(b.tail))
+    .slice(0, count)
+    // Of ±φ, which both solve an odd equation, the one that rises from the ball is taken.
+    .map(({ tail, nodes }) => ({ tail: isOdd && nodes % 2 ? -tail : tail, nodes }));
+  return { found, evaluations };
 }
 
 /** The far field of static state number `state`, from 1. */
 export function staticTail(equation: RadialEquation, state: number): number {
-  const { tails } = staticTails(equation, state);
-  if (tails.length < state) throw noStaticState(tails.length, undefined);
-  return tails[state - 1];
+  const { found } = staticTails(equation, state);
+  if (found.length < state) throw noStaticState(found.length, undefined);
+  return found[state - 1].tail;
 }
+
+/** By Sturm's theorem, whether φ = 0 has a growing mode. */
+export const isZeroUnstable = (equation: RadialEquation): boolean =>
+  shootInward(equation, linearTail(equation, 1), 1e-8).zeros > 0;
 
 function noStaticState(found: number, partial: unknown): ConvergenceError {
   return new ConvergenceError(
-    `Only ${found} static states were found. They need a focusing nonlinearity that grows faster than the critical power, (d + 2)/(d − 2).`,
+    `Only ${found} static states were found. They need a focusing nonlinearity that grows faster than the critical power, (d + 2)/(d − 2), or a defocusing one in a deep well.`,
     partial,
   );
 }
@@ -125,11 +149,6 @@ function profileOf(at: (x: number) => number, scale: number): ChebyshevFunction<
   return chebyshevFunction({ domain, field: 'real', pieces });
 }
 
-function countNodes(at: (x: number) => number): number {
-  const signs = range(4000).map((i) => Math.sign(at((1 - (i + 1) / 4001) ** 3)));
-  return signs.filter((sign, i) => sign * signs[i - 1] < 0).length;
-}
-
 /** The first `k` nonzero static states of finite energy, by their number of nodes. */
 export function radialStaticStates(
   problem: RadialWaveProblem,
@@ -140,13 +159,12 @@ export function radialStaticStates(
     k: integerFrom(1, 50),
   });
   const equation = new RadialEquation(problem);
-  const { tails, evaluations } = staticTails(equation, k);
-  const shots = tails.map((tail) => shootInward(equation, tail, 1e-14));
+  const { found, evaluations } = staticTails(equation, k);
+  const shots = found.map(({ tail }) => shootInward(equation, tail, 1e-14));
   const states = shots.map(({ rate, at }, j) => ({
-    nodes: countNodes(at),
+    ...found[j],
     slope: rate,
-    tail: tails[j],
-    profile: profileOf(at, Math.abs(tails[j])),
+    profile: profileOf(at, Math.abs(found[j].tail)),
   }));
   const residuals = shots.map(({ value, rate }) => Math.abs(value / rate));
   const result = {

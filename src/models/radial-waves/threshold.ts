@@ -1,7 +1,7 @@
 import { firstNonFinite, maxAbs } from '../../core/arrays.js';
-import { ConvergenceError, invalidArgument } from '../../core/errors.js';
+import { ConvergenceError, ResolventError, invalidArgument } from '../../core/errors.js';
 import { COMMON_OPTIONS, readOptions, required } from '../../core/options.js';
-import type { CommonOptions, Warning } from '../../core/types.js';
+import type { CommonOptions, Evidence } from '../../core/types.js';
 import { Program } from '../../equations/compile.js';
 import { VARIABLE } from '../../equations/expression.js';
 import {
@@ -13,21 +13,19 @@ import {
 import { findSwitch } from '../../linalg/switch.js';
 import { RadialEquation, type RadialWaveProblem } from './equation.js';
 import { Evolution, NEAR_INFINITY } from './evolution.js';
-import { shootInward, staticTail } from './static-states.js';
+import { isZeroUnstable, shootInward, staticTail } from './static-states.js';
 
 export interface BlowupThresholdOptions extends CommonOptions {
   /** r^((d−1)/2)·φ on the outgoing light cone, as text or a function in x = 1/r. It vanishes at x = 1. */
   shape: string | ((x: number) => number);
 }
 
-export interface BlowupThresholdResult {
+/** `evaluations` counts evolutions. The residual is the relative width of `bounds`. */
+export interface BlowupThresholdResult extends Evidence<{ evaluations: number; degree: number }> {
   /** The multiple of `shape` that separates dispersal from blowup. */
   value: number;
   /** A multiple that disperses and one that blows up, at two successive resolutions. */
   bounds: [number, number];
-  warnings: Warning[];
-  /** `evaluations` counts evolutions. */
-  stats: { evaluations: number; degree: number };
 }
 
 const OPTIONS = { ...COMMON_OPTIONS, shape: readParameter };
@@ -73,6 +71,11 @@ export function blowupThreshold(
   const equation = new RadialEquation(problem);
   const shape = required(settings.shape, 'The option shape', 'the initial data as text in x');
   const sampleShape = readShape(shape, problem.parameters);
+  if (isZeroUnstable(equation))
+    throw new ResolventError(
+      'NOT_FOUND',
+      'There is no threshold, since the well makes phi = 0 unstable.',
+    );
   const ground = shootInward(equation, staticTail(equation, 1), 1e-10);
   let evaluations = 0;
   let result: BlowupThresholdResult | undefined;
@@ -101,15 +104,16 @@ export function blowupThreshold(
     // The last resolution's answer is tried first, and stands if its bracket holds here too.
     const guess = result?.value ?? maxAbs(groundState) / maxAbs(data);
     const [low, high] = bracket(blowsUp, guess, result ? tolerance : 1);
-    if (result && low < guess && guess < high)
-      return { ...result, bounds: [low, high], stats: { evaluations, degree } };
-    const bounds = findSwitch(blowsUp, low, high, 0.5 * tolerance * low);
-    result = {
-      value: (bounds[0] + bounds[1]) / 2,
+    const resultOf = (value: number, bounds: [number, number]) => ({
+      value,
       bounds,
+      residuals: [(bounds[1] - bounds[0]) / value],
       warnings: [],
       stats: { evaluations, degree },
-    };
+    });
+    if (result && low < guess && guess < high) return resultOf(guess, [low, high]);
+    const bounds = findSwitch(blowsUp, low, high, 0.5 * tolerance * low);
+    result = resultOf((bounds[0] + bounds[1]) / 2, bounds);
   }
   throw new ConvergenceError(
     `The threshold still moves at degree ${DEGREES.at(-1)}. Raise tolerance, or use smoother data.`,
