@@ -57,3 +57,44 @@ test('a branch of pulses does not depend on the units', () => {
       assertClose(amplitude / parameters.a, 1.5, 1e-8);
   }
 });
+
+test('eigenfunctions that oscillate far faster than the pulse', () => {
+  // The second equation is a Pöschl–Teller well with twenty levels.
+  const { values, warnings } = pulseSpectrum(
+    { equations: ["u'' - u + u^2", "0.01*v'' - 0.9*v + 0.7*u*v"], unknowns: ['u', 'v'] },
+    { start: ['1.4*sech(x/2)^2', '0'] },
+  );
+  const levels = Array.from({ length: 20 }, (_, j) => (j + 1) ** 2 / 400 - 0.9);
+  assertAllClose(
+    values,
+    [1.25, 0, -0.75, ...levels].sort((a, b) => b - a),
+    1e-7,
+  );
+  assert.deepEqual(warnings, []);
+});
+
+test('the critical soliton has a sixfold zero, and one just past it grows', () => {
+  const spectrumOf = (power) =>
+    pulseSpectrum(
+      { equations: [`i*(u'' - u + abs(u)^${power}*u)`], conservative: true },
+      { start: '1.3*sech(2*x)^0.5' },
+    );
+  assertAllClose(spectrumOf(4).values, Array(6).fill(0), 1e-12);
+  assert.deepEqual(
+    [4 - 1e-7, 4 + 1e-7].map((power) => spectrumOf(power).unstable),
+    [0, 1],
+  );
+});
+
+test('coupled solitons with a phase each', () => {
+  const equations = [
+    "i*(u'' - u + (abs(u)^2 + 2*abs(v)^2)*u)",
+    "i*(v'' - v + (2*abs(u)^2 + abs(v)^2)*v)",
+  ];
+  const { pulse, values } = pulseSpectrum(
+    { equations, unknowns: ['u', 'v'], conservative: true },
+    { start: ['0.9*sech(x)', '0.7*sech(x)'] },
+  );
+  assertClose(pulse.amplitude, Math.sqrt(2 / 3), 1e-8);
+  assertAllClose(values, Array(6).fill(0), 1e-12);
+});

@@ -111,3 +111,24 @@ test('bad problems and starts are refused', () => {
     /free/,
   );
 });
+
+test('a fractional power, whose slope at rest is only a limit', () => {
+  const result = pulseSpectrum({ equations: ["u'' - u + u*abs(u)^0.5"] }, { start: 'sech(x/4)^4' });
+  assertAllClose(
+    result.values,
+    [5, 4, 3, 2, 1].map((k) => k ** 2 / 16 - 1),
+    1e-7,
+  );
+  assert.deepEqual(result.warnings, []);
+});
+
+test('a branch in a trap needs no limit of the coefficients', () => {
+  // u = exp(−x²/2) solves this for every a.
+  const problem = {
+    equations: ["u'' + (1 - x^2)*u + a*u*(exp(-x^2) - u^2)"],
+    parameters: { a: 1 },
+  };
+  const options = { start: '1.1*exp(-x^2/2)', free: 'a', range: [1, 2], stability: false };
+  const { amplitude, parameters } = continuePulse(problem, options).points.at(-1);
+  assertAllClose([amplitude, parameters.a], [1, 2], 1e-8);
+});

@@ -58,7 +58,8 @@ export class PulseCurve implements Curve<PulsePoint, PulseSpecialPoint, SincGrid
 
   constructor(start: Pulse, settings: CurveSettings) {
     const { mass, amplitude, frequency, speed } = stateOf(start);
-    const { unit } = new PulseLinearization(start).pencil;
+    const { unknowns, rows } = start.discrete.units(start.state);
+    const unit = rows[0] / unknowns[0];
     this.#start = start;
     this.#settings = settings;
     this.#discrete = start.discrete;

@@ -77,12 +77,13 @@ export class DiscretePulse {
   tabulate(program: Program, count: number, state: Float64Array): Matrix<'real'> {
     const jet = this.jet(state);
     const { frequency, speed } = this.frame(state);
+    const { center, zero } = this.equations;
     const inputs = new Float64Array(4 + jet.cols);
     inputs.set([0, frequency, speed, parameterOf(state)]);
     const [table, outputs] = [new Matrix(jet.rows, count, 'real'), new Float64Array(count)];
     this.nodes.forEach((x, k) => {
-      inputs[0] = this.equations.center + x;
-      for (let j = 0; j < jet.cols; j++) inputs[4 + j] = jet.data[k + j * jet.rows];
+      inputs[0] = center + x;
+      for (let j = 0; j < jet.cols; j++) inputs[4 + j] = jet.data[k + j * jet.rows] || zero;
       program.real(inputs, outputs);
       for (let j = 0; j < count; j++) table.data[k + j * jet.rows] = outputs[j];
     });

@@ -67,6 +67,8 @@ export interface PulseEquations {
   free: string | undefined;
   /** The position of the middle node. Grids and linearizations measure the variable from it. */
   center: number;
+  /** Stands for 0 in the jet, where a slope such as that of u·|u|^½ has only a limit. */
+  zero: number;
   /** These take the variable, the frequency, the speed, the free parameter and then the jet. */
   programs: Record<'rows' | 'slopes' | 'byParameter', Program>;
 }
@@ -146,7 +148,8 @@ function compileRows(rows: Expression[], components: string[], order: number, fr
     slopes: compile(slopes.map((slope) => slope.expression)),
     byParameter: compile(rows.map((row) => differentiate(row, parameter))),
   };
-  return { slopes, programs };
+  const atRest = programs.slopes.real([0.3, 0, 0, 1, ...jet.map(() => 0)]);
+  return { slopes, programs, zero: atRest.some(Number.isNaN) ? 1e-150 : 0 };
 }
 
 export function readPulseEquations(problem: unknown, free?: string): PulseEquations {

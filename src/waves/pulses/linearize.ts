@@ -1,6 +1,8 @@
 // The linearization about a pulse, as an operator on the line.
 import { maxAbs } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
+import { largest, range } from '../../core/lists.js';
+import type { Warning } from '../../core/types.js';
 import {
   EIGENVALUE,
   type Expression,
@@ -31,12 +33,30 @@ function significantSpeed({ discrete, state }: Pulse): number {
   return isOutweighed ? 0 : speed;
 }
 
+/** A small power of the pulse is far from 0 where the pulse itself is negligible, and is cut off there. */
+export function cutoffWarnings({ discrete, state }: Pulse): Warning[] {
+  const [table, atRest] = [state, state.slice().fill(0, 0, discrete.size)].map((x) =>
+    discrete.slopeTable(x),
+  );
+  const shares = range(table.cols).flatMap((s) =>
+    [0, table.rows - 1].map(
+      (k) => Math.abs(table.get(k, s) - atRest.get(k, s)) / maxAbs(table.columnsView(s).data) || 0,
+    ),
+  );
+  if (discrete.equations.zero === 0 || largest(shares) < 1e-3) return [];
+  const message = `The linearization is still ${largest(shares).toExponential(0)} from its limit where the grid ends, so eigenvalues with slow tails may be wrong. Lower tolerance.`;
+  return [{ code: 'INACCURATE', message }];
+}
+
 export function linearizedOperator(pulse: Pulse): DifferentialOperator {
   const { discrete, state } = pulse;
-  const { components, slopes, scope, free, center } = discrete.equations;
-  const jet = sincFunctions(discrete.grid, discrete.jet(state)).map((f) =>
-    externalCall({ name: 'the pulse', evaluate: extended(f) }, [symbol(VARIABLE), constant(0)]),
-  );
+  const { components, slopes, scope, free, center, zero } = discrete.equations;
+  const jet = sincFunctions(discrete.grid, discrete.jet(state))
+    .map(extended)
+    .map((f) => {
+      const evaluate = (x: number) => complex.of(f(x).re || zero);
+      return externalCall({ name: 'the pulse', evaluate }, [symbol(VARIABLE), constant(0)]);
+    });
   const values = new Map([
     [FREQUENCY, discrete.frame(state).frequency],
     [SPEED, significantSpeed(pulse)],

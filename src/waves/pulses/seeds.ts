@@ -1,16 +1,11 @@
-// Eigenvalues of the linearization with zero boundaries: rough ones as seeds, and those near zero.
-import { maxAbs } from '../../core/arrays.js';
-import * as complex from '../../core/complex.js';
-import { largest, orderBy, range } from '../../core/lists.js';
+// Rough eigenvalues of the linearization with zero boundaries, as seeds.
+import { largest } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Complex } from '../../core/types.js';
 import { eigenvalues } from '../../linalg/dense/eigensystem.js';
 import { qr } from '../../linalg/dense/orthogonal.js';
-import { eigs } from '../../linalg/krylov/eigs.js';
-import { addProduct, denseProduct } from '../../linalg/products.js';
-import { combine, scaled } from '../../linalg/sums.js';
-import { type SolutionFunction, solutionOf } from '../../spectral/chebyshev-function.js';
-import { sincFunctions } from '../../spectral/sinc.js';
+import { addProduct } from '../../linalg/products.js';
+import type { SincGrid } from '../../spectral/sinc.js';
 import type { LinePencil } from '../pointwise/pencil.js';
 import { exponentsAt, physicalPoint } from '../pointwise/splitting.js';
 import { type Pulse, onGrid } from './discrete.js';
@@ -22,14 +17,8 @@ export interface Seed {
   foldings: number;
 }
 
-export interface Eigenmode {
-  value: Complex;
-  residual: number;
-  eigenfunction(): SolutionFunction;
-}
-
 /** The linearization, with the zero eigenvalues of the symmetries moved far to the left. */
-function deflated({ discrete, state }: Pulse) {
+export function deflated({ discrete, state }: Pulse) {
   const matrix = discrete.linearization(state);
   const generators = discrete.generators(state).map((g) => Matrix.fromVector(g));
   const [shift, moved] = [-2 * matrix.norm1(), matrix.clone()];
@@ -38,10 +27,20 @@ function deflated({ discrete, state }: Pulse) {
   return { matrix, moved, generators, basis, shift };
 }
 
-/** Those in the upper half-plane that a coarse grid resolves, the best localized first. */
-export function roughSeeds(pulse: Pulse, pencil: LinePencil): Seed[] {
-  const { spacing, half } = pulse.discrete.grid;
-  const grid = { spacing: 1.35 * spacing, half: Math.max(20, Math.ceil(0.48 * half)) };
+/** A seed with this many e-foldings inside the grid is no part of the continuum. */
+export const TRUSTED = 4;
+
+/** Shorter than that of the pulse, and coarser unless the `refinement` exceeds 1.35. */
+export const seedGrid = ({ spacing, half }: SincGrid, refinement: number): SincGrid => ({
+  spacing: (1.35 * spacing) / refinement,
+  half: Math.ceil(refinement * Math.max(20, 0.48 * half)),
+});
+
+export const foldingsOn = (grid: SincGrid, pencil: LinePencil, value: Complex): number =>
+  decayRate(pencil, value) * grid.spacing * grid.half;
+
+/** Those in the upper half-plane that the grid resolves far away, the best localized first. */
+export function roughSeeds(pulse: Pulse, pencil: LinePencil, grid: SincGrid): Seed[] {
   const isResolved = (value: Complex) =>
     largest(exponentsAt(pencil.ends[0], value).map((nu) => Math.abs(nu.im))) < 2 / grid.spacing;
   const { moved, shift } = deflated(onGrid(pulse, grid));
@@ -53,46 +52,6 @@ export function roughSeeds(pulse: Pulse, pencil: LinePencil): Seed[] {
         isResolved(value) &&
         physicalPoint(pencil, value),
     )
-    .map((value) => ({ value, foldings: decayRate(pencil, value) * grid.spacing * grid.half }))
+    .map((value) => ({ value, foldings: foldingsOn(grid, pencil, value) }))
     .sort((a, b) => b.foldings - a.foldings);
-}
-
-/**
- * The zero eigenvalues of the symmetries, then the `count` others nearest zero. These decay as fast
- * as the pulse, so its own grid serves, and there the symmetries can be removed exactly.
- */
-export function modesNearZero(pulse: Pulse, count: number, unit: number): Eigenmode[] {
-  const { grid, nodes, equations } = pulse.discrete;
-  const { matrix, moved, generators, basis, shift } = deflated(pulse);
-  const modeOf = (value: Complex, vector: Matrix): Eigenmode => {
-    const error = combine([1, complex.neg(value)], [denseProduct(matrix, vector), vector]);
-    const { field, data } = scaled(1 / maxAbs(vector.data), vector);
-    const values = new Matrix(nodes.length, equations.components.length, field, data).over(
-      'complex',
-    );
-    return {
-      value,
-      residual: error.norm1() / matrix.norm1() / vector.norm1(),
-      eigenfunction: () => solutionOf(equations.components, sincFunctions(grid, values)),
-    };
-  };
-  const neutral = generators.map((generator) => modeOf(complex.of(0), generator));
-  if (count === 0) return neutral;
-  const { values, vectors } = eigs(moved, { k: count, sigma: 1e-3 * unit });
-  // Without dissipation each symmetry has a second zero, which rounding moves.
-  const partners = equations.conservative
-    ? orderBy(values, complex.abs).slice(0, generators.length)
-    : [];
-  const others = range(count).map((j) => {
-    const [value, vector] = [complex.from(values[j]), vectors.columnsView(j)];
-    if (!basis) return modeOf(value, vector);
-    // At zero the vector continues a Jordan chain, and the eigenvector is the symmetry's own.
-    const image = denseProduct(basis, denseProduct(basis, vector, 'C'));
-    const isZero = partners.includes(j) || complex.abs(value) < 1e-7 * unit;
-    return modeOf(
-      isZero ? complex.of(0) : value,
-      combine([isZero ? 0 : value, -shift], [vector, image]),
-    );
-  });
-  return [...neutral, ...others];
 }

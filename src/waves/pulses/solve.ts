@@ -13,9 +13,11 @@ import {
 } from '../../core/options.js';
 import type { CommonOptions, Evidence, Scalar } from '../../core/types.js';
 import { asColumn } from '../../linalg/columns.js';
-import { DenseLU } from '../../linalg/dense/triangular.js';
+import { qr } from '../../linalg/dense/orthogonal.js';
+import { DenseLU, solveTriangular } from '../../linalg/dense/triangular.js';
 import { newton } from '../../linalg/newton.js';
-import { scaleRowsAndColumns } from '../../linalg/sums.js';
+import { denseProduct } from '../../linalg/products.js';
+import { scaleRowsAndColumns, scaled } from '../../linalg/sums.js';
 import {
   type ChebyshevFunction,
   type SolutionFunction,
@@ -87,27 +89,49 @@ function noPulse(pulse: Pulse, cause: string): ConvergenceError {
   );
 }
 
+/** The step of Levenberg and Marquardt, which converges fast even to a family of solutions. */
+function regularizedStep(jacobian: Matrix<'real'>, residual: Float64Array): Float64Array {
+  const size = residual.length;
+  const [stacked, side] = [new Matrix(2 * size, size), new Matrix(2 * size, 1)];
+  stacked.setBlock(0, 0, jacobian);
+  stacked.setBlock(size, 0, scaled(Math.max(0.1 * maxAbs(residual), 1e-4), Matrix.identity(size)));
+  side.data.set(residual);
+  const { Q, R } = qr(stacked);
+  return solveTriangular(R, 'U', denseProduct(Q, side, 'T')).data;
+}
+
 /** Solves on the present grid, at the present value of the parameter. */
 export function correct({ discrete, state }: Pulse, maxIterations = 60): Pulse {
   const peak = maxAbs(discrete.profile(state).data);
   const { unknowns, rows } = discrete.units(state);
   const whole = (x: Float64Array) =>
     Float64Array.from([...timesUnits(x, unknowns), parameterOf(state)]);
-  const outcome = newton(
-    {
-      residual: (x) => inUnits(discrete.residual(whole(x), state), rows),
-      step: (x, residual) => {
-        const jacobian = scaleRowsAndColumns(
-          discrete.jacobian(whole(x), state),
-          rows.map((unit) => 1 / unit),
-          unknowns,
-        );
-        return new DenseLU(jacobian).applyInverse(asColumn(residual)).data;
+  const run = (solve: typeof regularizedStep) =>
+    newton(
+      {
+        residual: (x) => inUnits(discrete.residual(whole(x), state), rows),
+        step: (x, residual) => {
+          const jacobian = discrete.jacobian(whole(x), state);
+          return solve(
+            scaleRowsAndColumns(
+              jacobian,
+              rows.map((unit) => 1 / unit),
+              unknowns,
+            ),
+            residual,
+          );
+        },
       },
-    },
-    inUnits(state.subarray(0, -1), unknowns),
-    { stepTolerance: 1e-8, maxIterations },
+      inUnits(state.subarray(0, -1), unknowns),
+      { stepTolerance: 1e-8, maxIterations },
+    );
+  let outcome = run(
+    (jacobian, residual) => new DenseLU(jacobian).applyInverse(asColumn(residual)).data,
   );
+  // Coupled fields can have symmetries besides the common phase, which make the Jacobian singular.
+  const { conservative, unknowns: names } = discrete.equations;
+  if (outcome.status !== 'converged' && conservative && names.length > 1)
+    outcome = run(regularizedStep);
   const pulse = { discrete, state: whole(outcome.x) };
   if (!(maxAbs(discrete.profile(pulse.state).data) > 1e-6 * peak))
     throw noPulse(pulse, 'the iteration falls to zero');

@@ -9,11 +9,12 @@ import { crestsAt } from '../pointwise/envelope.js';
 import { type Mode, modeFunction, modeResidual } from '../pointwise/modes.js';
 import { type LinePencil, linePencil } from '../pointwise/pencil.js';
 import { accuracyWarnings } from '../pointwise/pointwise-spectrum.js';
-import type { Pulse } from './discrete.js';
+import { type Pulse, onGrid } from './discrete.js';
 import { type PulseProblem, readPulseEquations } from './equations.js';
 import { ExactTails, decayRate } from './exact-tail.js';
-import { linearizedOperator } from './linearize.js';
-import { type Eigenmode, type Seed, modesNearZero, roughSeeds } from './seeds.js';
+import { cutoffWarnings, linearizedOperator } from './linearize.js';
+import { type Eigenmode, isCentral, modesNearZero } from './near-zero.js';
+import { type Seed, TRUSTED, foldingsOn, roughSeeds, seedGrid } from './seeds.js';
 import {
   PULSE_OPTIONS,
   type StationaryPulseOptions,
@@ -47,10 +48,12 @@ export interface PulseSpectrumResult extends PulseStability, Evidence<{ factoriz
   functions: SolutionFunction[];
 }
 
-/** A seed with this many e-foldings inside the grid is no part of the continuum. */
-const TRUSTED = 4;
 const DOUBTFUL_SEEDS = 14;
 const MAX_SEEDS = 100;
+/** The most values on a refined grid for seeds. */
+const MAX_SEED_SIZE = 1200;
+/** A seed that is farther than this from its eigenvalue, relative to their size, calls for one. */
+const MAX_DRIFT = 1e-3;
 const FAR = 1e9;
 
 const conjugateMode = ({ value, grid, vector }: Mode): Mode => ({
@@ -94,10 +97,10 @@ export class PulseLinearization {
       .map((edge) => around(edge).reduce((a, b) => (decay(b) > 1.01 * decay(a) ? b : a)));
   }
 
-  /** Distinct eigenvalues of the upper half-plane, away from zero. */
-  #polishAll(trusted: Seed[], others: Complex[], isNearZero: (value: Complex) => boolean): Mode[] {
+  /** Distinct eigenvalues of the upper half-plane, away from zero, and how far good seeds were off. */
+  #polishAll(trusted: Seed[], others: Complex[], isNearZero: (value: Complex) => boolean) {
     const modes: Mode[] = [];
-    const { spacing, half } = this.#pulse.discrete.grid;
+    let drift = 0;
     const queue = [...trusted.map((seed) => seed.value), ...others];
     for (const [j, seed] of queue.entries()) {
       const scale = Math.max(this.pencil.unit, complex.abs(seed));
@@ -108,6 +111,9 @@ export class PulseLinearization {
         const message = `A localized mode near ${complex.format(seed)} on a coarse grid could not be confirmed, and is left out.`;
         this.warnings.push({ code: 'UNVERIFIED', message });
       }
+      // Where the tails are short, only the spacing can have moved the seed.
+      if (polished && trusted[j]?.foldings > 2 * TRUSTED)
+        drift = Math.max(drift, complex.distance(seed, polished.value) / scale);
       if (!polished || isNearZero(polished.value)) continue;
       const mode = polished.value.im < 0 ? conjugateMode(polished) : polished;
       // Two trusted seeds that both lie on one eigenvalue make it a double one.
@@ -116,12 +122,12 @@ export class PulseLinearization {
       modes.push(mode);
       // The coarse grid blurs eigenvalues with slow tails, and may have merged others with this one.
       if (
-        decayRate(this.pencil, mode.value) * spacing * half < 4 * TRUSTED &&
+        foldingsOn(this.#pulse.discrete.grid, this.pencil, mode.value) < 4 * TRUSTED &&
         queue.length < 2 * MAX_SEEDS
       )
         queue.push(...this.tails.neighbours(mode.value));
     }
-    return modes;
+    return { modes, drift };
   }
 
   #verified(mode: Mode): Mode {
@@ -132,16 +138,27 @@ export class PulseLinearization {
     return fine ?? mode;
   }
 
-  /** A `thorough` search also tries seeds that are probably continuum, and checks on a finer mesh. */
-  modes(guesses: readonly Complex[], thorough: boolean): Eigenmode[] {
+  /** From the seeds of one grid. */
+  #search(guesses: readonly Complex[], thorough: boolean, refinement: number) {
     const { unit } = this.pencil;
+    const { spacing, half } = this.#pulse.discrete.grid;
+    const grid = seedGrid({ spacing, half }, refinement);
     this.warnings.length = 0;
-    const rough = roughSeeds(this.#pulse, this.pencil);
+    const rough = roughSeeds(this.#pulse, this.pencil, grid);
     const small = rough.filter(
-      ({ value, foldings }) => foldings > TRUSTED && complex.abs(value) < 5e-3 * unit,
+      ({ value, foldings }) => foldings > TRUSTED && isCentral(value, unit),
     );
-    const count = small.length + small.filter(({ value }) => value.im > 0).length;
-    const central = modesNearZero(this.#pulse, count, unit);
+    const central = modesNearZero(
+      refinement === 1
+        ? this.#pulse
+        : onGrid(this.#pulse, {
+            spacing: spacing / refinement,
+            half: Math.ceil(half * refinement),
+          }),
+      small.length + small.filter(({ value }) => value.im > 0).length,
+      unit,
+      (value) => foldingsOn(grid, this.pencil, value) > 0.9 * TRUSTED,
+    );
     const isNearZero = (value: Complex) =>
       central.some((mode) => complex.distance(mode.value, value) < 1e-4 * unit);
     const rest = rough.filter((seed) => !small.includes(seed));
@@ -164,7 +181,28 @@ export class PulseLinearization {
       ...doubtful.map((seed) => seed.value),
       ...this.#edgeSeeds(),
     ];
-    const found = this.#polishAll(trusted, others, isNearZero).flatMap((coarse) => {
+    return { central, ...this.#polishAll(trusted, others, isNearZero) };
+  }
+
+  /** An eigenfunction can oscillate faster than the pulse, so the grid is refined until the seeds are good. */
+  #resolvedSearch(guesses: readonly Complex[], thorough: boolean) {
+    for (let refinement = 1; ; refinement *= 1.6) {
+      const result = this.#search(guesses, thorough, refinement);
+      if (result.drift <= MAX_DRIFT) return result;
+      if (0.8 * refinement * this.#pulse.discrete.size <= MAX_SEED_SIZE) continue;
+      const message =
+        'Some eigenfunctions oscillate too fast for the grid of the seeds, so eigenvalues may be missing.';
+      this.warnings.push({ code: 'INCOMPLETE_SEARCH', message });
+      return result;
+    }
+  }
+
+  /** A `thorough` search also tries seeds that are probably continuum, and checks on a finer mesh. */
+  modes(guesses: readonly Complex[], thorough: boolean): Eigenmode[] {
+    const { unit } = this.pencil;
+    const { central, modes } = this.#resolvedSearch(guesses, thorough);
+    this.warnings.push(...cutoffWarnings(this.#pulse));
+    const found = modes.flatMap((coarse) => {
       const mode = thorough ? this.#verified(coarse) : coarse;
       const isReal = Math.abs(mode.value.im) <= 1e-9 * Math.max(unit, complex.abs(mode.value));
       const residual = modeResidual(mode);
