@@ -185,3 +185,8 @@ test('what cannot be answered is reported', () => {
     /odd/,
   );
 });
+
+test('a range that cannot be searched is not called stable', () => {
+  const problem = { profile: '1 - y^2', wavenumber: 1 };
+  assertFails(() => channelWaves(problem, { range: [1e8, 1e9] }), 'UNRESOLVED', /too thin/);
+});

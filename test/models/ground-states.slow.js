@@ -35,3 +35,14 @@ test('a potential of both signs has the same count on a grid', () => {
     boundStates(problem).countRange,
   );
 });
+
+test('a well that is far away or tiny is found, or else reported', () => {
+  const well = (x, size = 1) => `5/${size}^2*exp(-((x - ${x})^2 + y^2 + z^2)/${size}^2)`;
+  const countOf = (potential) => {
+    const { countRange, warnings } = boundStates({ potential }, { k: 2, points: 32 });
+    return [countRange, warnings.map(({ code }) => code)];
+  };
+  assert.deepEqual(countOf(well(1000)), [[1, 1], []]);
+  for (const other of [well(600), well(2, 0.001)])
+    assert.deepEqual(countOf(`${well(0)} + ${other}`), [[1, Infinity], ['UNRESOLVED']]);
+});

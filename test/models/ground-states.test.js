@@ -168,10 +168,10 @@ test("the ground state satisfies its equation and Pohozaev's identity", () => {
 
 test('bad input', () => {
   assertFails(() => boundStates({ potential: '1/r' }), 'SLOW_DECAY');
-  assertFails(() => boundStates({ potential: 'exp(-r)/r^2' }), 'SINGULAR_POTENTIAL');
+  assertFails(() => boundStates({ potential: 'exp(-r)/r^2' }), 'INVALID_EQUATION', /at 0/);
   assertFails(() => boundStates({ potential: 'sqrt(1 - r)' }), 'NOT_FINITE');
   assertFails(() => boundStates({ potential: '1/(1 + x^2)' }), 'SLOW_DECAY');
-  assertFails(() => boundStates({ potential: '(1 - exp(-r))/r^3' }), 'SINGULAR_POTENTIAL');
+  assertFails(() => boundStates({ potential: '(1 - exp(-r))/r^3' }), 'INVALID_EQUATION', /at 0/);
   assertFails(() => boundStates({ potential: 'i*exp(-r)' }), 'INVALID_ARGUMENT', /real/);
   assertFails(() => boundStates({ potential: '1e7*exp(-r^2)' }), 'TOO_LARGE');
   assertFails(() => groundState({ beta: 2 }), 'INVALID_ARGUMENT');

@@ -76,6 +76,13 @@ function stable(what: string): ResolventError {
   return new ResolventError('NO_INSTABILITY', `No growing mode was found ${what}.`);
 }
 
+function tooThin(reynolds: number): ResolventError {
+  return new ResolventError(
+    'UNRESOLVED',
+    `No growing mode was found below the Reynolds number ${reynolds}, where the layers become too thin for the search.`,
+  );
+}
+
 /** The Reynolds number at which viscosity and inertia are of one size. */
 const unitReynolds = ({ flow }: Pencil) =>
   1 / (flow.speedRange * flow.halfWidth + Math.abs(flow.forcing) * flow.halfWidth ** 2);
@@ -89,7 +96,7 @@ export function onsetAt(
 ): Mode {
   for (let reynolds = Math.max(low, unitReynolds(pencil)); reynolds < 1.2 * high; reynolds *= 1.2) {
     const setting = { reynolds: Math.min(reynolds, high), wavenumber };
-    if (pencil.firstSize(setting) > MAX_SCAN_SIZE) break;
+    if (pencil.firstSize(setting) > MAX_SCAN_SIZE) throw tooThin(setting.reynolds);
     const mode = growingMode(pencil, setting, accepts);
     if (!mode) continue;
     const onset = neutralPoint(pencil, mode, reynolds === low ? 1 : -1);
@@ -126,9 +133,12 @@ function anyGrowingMode(pencil: Pencil, maxReynolds?: number): Mode {
   const unit = unitReynolds(pencil);
   if (!Number.isFinite(unit)) throw stable('in a flow without shear');
   const highest = maxReynolds ?? 1e5 * unit;
-  for (let reynolds = 4 * unit; reynolds < 4 * highest && reynolds < 1e9 * unit; reynolds *= 4) {
+  const isTooThin = (reynolds: number) =>
+    pencil.firstSize({ reynolds, wavenumber: 1 / pencil.flow.halfWidth }) > MAX_SCAN_SIZE;
+  for (let reynolds = 4 * unit; reynolds < 4 * highest; reynolds *= 4) {
     const mode = scanWavenumbers(pencil, Math.min(reynolds, highest));
     if (mode) return mode;
+    if (isTooThin(Math.min(reynolds, highest))) throw tooThin(Math.min(reynolds, highest));
   }
   throw stable(`up to the Reynolds number ${highest}. Raise maxReynolds, or give near`);
 }

@@ -46,7 +46,13 @@ export const BOUND_STATES_OPTIONS = {
   },
 };
 
-export function countLevels({ values, errors, warnings = [], ...rest }: Levels): BoundStatesResult {
+export function countLevels({
+  values,
+  errors,
+  warnings = [],
+  isPartial,
+  ...rest
+}: Levels): BoundStatesResult {
   const count = values.filter((value, j) => value - errors[j] > 1).length;
   const most = values.filter((value, j) => value + errors[j] >= 1).length;
   const margin = values.reduce(
@@ -56,8 +62,8 @@ export function countLevels({ values, errors, warnings = [], ...rest }: Levels):
   const message = `There are between ${count} and ${most} bound states, because a Birman–Schwinger eigenvalue is within its error of 1. There is a resonance or an eigenvalue at the edge of the continuum, or the resolution is too low to tell.`;
   return {
     count,
-    verdict: most === count ? 'decided' : 'undecided',
-    countRange: [count, most],
+    verdict: most === count && !isPartial ? 'decided' : 'undecided',
+    countRange: [count, isPartial ? Infinity : most],
     margin,
     values: Float64Array.from(values),
     errors,

@@ -2,10 +2,16 @@
 // gap condition for a linearized nonlinear Schrödinger equation".
 import { firstNonFinite } from '../../core/arrays.js';
 import { ResolventError } from '../../core/errors.js';
-import { largest, range, sum } from '../../core/lists.js';
+import { sum } from '../../core/lists.js';
 import { eigs, eigsh } from '../../linalg/krylov/eigs.js';
 import { type Cube, greenOperator, sampleCube } from './cube.js';
-import { type Levels, type SpatialFunction, notFinite, slowDecay } from './potential.js';
+import { type LocalWell, isOnGrid, locate, namedWells } from './locate.js';
+import {
+  type Levels,
+  type SpatialFunction,
+  type SpatialPotential,
+  notFinite,
+} from './potential.js';
 
 export interface GridSettings extends Partial<Cube> {
   center?: number[];
@@ -30,49 +36,6 @@ export function largestOnGrid(cube: Cube, v: Float64Array, k: number, seed?: num
   const root = v.map(Math.sqrt);
   const { values } = eigsh((x) => times(green(times(x, root)), root), { ...options, which: 'LA' });
   return Array.from(values).reverse();
-}
-
-/** Samples on spheres about a point, evenly in the logarithm of the radius. */
-function probe(potential: SpatialFunction, center: number[]) {
-  const rays = 300;
-  return range(1000).map((shell) => {
-    const radius = Math.exp(shell / 16 - 30);
-    const samples = range(rays).map((ray) => {
-      const [z, angle] = [(2 * ray + 1) / rays - 1, 2.399963 * ray + shell];
-      const flat = Math.sqrt(1 - z * z);
-      const point = [flat * Math.cos(angle), flat * Math.sin(angle), z].map(
-        (part, axis) => center[axis] + radius * part,
-      );
-      const value = potential(point[0], point[1], point[2]);
-      return { point, strength: Number.isFinite(value) ? radius ** 2 * value : 0 };
-    });
-    const strengths = samples.map(({ strength }) => strength);
-    return { radius, samples, well: largest(strengths), size: largest(strengths.map(Math.abs)) };
-  });
-}
-
-/** The center and the side of a box that holds all but a faint tail of the potential. */
-function locate(potential: SpatialFunction, settings: GridSettings) {
-  const hasWell = (shells: ReturnType<typeof probe>) => shells.some(({ well }) => well > 0);
-  let center = settings.center ?? [0, 0, 0];
-  if (settings.box) return { center, box: settings.box };
-  let shells = probe(potential, center);
-  if (!hasWell(shells)) return undefined;
-  const faint = 1e-6 * Math.min(1, largest(shells.map(({ size }) => size)));
-  if (shells[shells.length - 1].size > faint) throw slowDecay();
-  if (!settings.center) {
-    const samples = shells.flatMap((shell) => shell.samples);
-    const weights = samples.map(({ strength }) => Math.abs(strength));
-    const total = sum(weights);
-    center = center.map(
-      (_, axis) => sum(samples.map(({ point }, i) => point[axis] * weights[i])) / total,
-    );
-    shells = probe(potential, center);
-  }
-  const peak = largest(shells.map(({ size }) => size));
-  const reach = (share: number) => shells.findLast(({ size }) => size >= share * peak)?.radius ?? 0;
-  // A slow tail is cut off, so that the grid still resolves the core. The errors then show it.
-  return { center, box: Math.min(Math.max(4 * reach(0.1), 3 * reach(1e-3)), 12 * reach(0.5)) };
 }
 
 /** The values on a grid, which is moved off any singular point. */
@@ -111,14 +74,22 @@ function withGridErrors(
   return { values, errors, stats: { method: 'grid', unknowns: cube.points ** 3, ...cube } };
 }
 
+function withMissedWells(levels: Levels, missed: LocalWell[]): Levels {
+  if (missed.length === 0) return levels;
+  const [{ center, radius }] = missed;
+  const message = `The grid misses a well of radius ${radius.toPrecision(1)} at [${center.join(', ')}], so there may be more states. Give center, box and points, or count distant wells one at a time.`;
+  return { ...levels, isPartial: true, warnings: [{ code: 'UNRESOLVED', message }] };
+}
+
 export function gridLevels(
-  potential: SpatialFunction,
+  spatial: SpatialPotential,
   wanted: number,
   settings: GridSettings,
 ): Levels {
-  const place = locate(potential, settings);
+  const [potential, wells] = [spatial.at, namedWells(spatial)];
+  const place = locate(potential, wells, settings);
   const none: Levels = { values: [], errors: [], stats: { method: 'grid', unknowns: 0 } };
-  if (!place) return none;
+  if (!place) return withMissedWells(none, wells);
   let [k, levels] = [wanted, none];
   const valuesOn = (cube: Cube, offset: number) => {
     const v = sampled(potential, cube, place.center, offset);
@@ -136,7 +107,8 @@ export function gridLevels(
         throw new ResolventError('TOO_LARGE', `The grid counts no more than ${MAX_LEVELS} states.`);
       const values = valuesOn(cube, 0);
       if (values[k - 1] >= 1) continue;
-      levels = withGridErrors(cube, values, valuesOn);
+      const missed = wells.filter((well) => !isOnGrid(well, cube, place.center));
+      levels = withMissedWells(withGridErrors(cube, values, valuesOn), missed);
       if (values[k - 1] + Math.min(levels.errors[k - 1], 0.5) < 1) break;
     }
     if (levels.values.every((value, j) => Math.abs(value - 1) > levels.errors[j])) break;

@@ -22,10 +22,19 @@ export interface RadialPotential {
   landmarks: number[];
 }
 
+export interface SpatialPotential {
+  at: SpatialFunction;
+  /** For each axis, coordinates at which a well may sit. */
+  landmarks: number[][];
+}
+
 export interface Potential {
   radial?: RadialPotential;
-  spatial: SpatialFunction;
+  spatial: SpatialPotential;
 }
+
+const AXES = ['x', 'y', 'z'];
+const NO_LANDMARKS = AXES.map(() => []);
 
 const FIELDS = {
   potential: satisfying<string | ((...point: number[]) => unknown)>(
@@ -39,11 +48,11 @@ const radiusOf: SpatialFunction = (x, y, z) => Math.sqrt(x * x + y * y + z * z);
 
 const fromRadial = (at: (r: number) => number, landmarks: number[] = []): Potential => ({
   radial: { at, landmarks },
-  spatial: (x, y, z) => at(radiusOf(x, y, z)),
+  spatial: { at: (x, y, z) => at(radiusOf(x, y, z)), landmarks: NO_LANDMARKS },
 });
 
-/** The roots of the parts that are linear in r, such as 10 in `exp(-1e8*(r - 10)^2)` or `r < 10`. */
-function landmarksOf(expression: Expression): number[] {
+/** The roots of the parts that are linear in a variable, such as 10 in `exp(-1e8*(r - 10)^2)` or `r < 10`. */
+function landmarksOf(expression: Expression, variable: string): number[] {
   const parts = findAll(
     [expression],
     (e) => e.kind === 'operation' && ['+', '-', '<', '<='].includes(e.operation),
@@ -51,11 +60,11 @@ function landmarksOf(expression: Expression): number[] {
   const roots = parts.flatMap((e) => {
     const level =
       e.kind === 'operation' && e.operation.startsWith('<') ? sub(e.args[0], e.args[1]) : e;
-    const slope = differentiate(level, VARIABLE);
+    const slope = differentiate(level, variable);
     if (slope.kind !== 'number') return [];
-    return [-new Program([level], [VARIABLE]).real([0])[0] / slope.value.re];
+    return [-new Program([level], [VARIABLE, ...AXES]).real([0, 0, 0, 0])[0] / slope.value.re];
   });
-  return [...new Set(roots)].filter((r) => r > 0 && r < Infinity);
+  return [...new Set(roots)].filter(Number.isFinite);
 }
 
 export function readPotential(problem: unknown): Potential {
@@ -67,18 +76,24 @@ export function readPotential(problem: unknown): Potential {
       if (typeof value === 'number') return value;
       throw invalidArgument('The value of the potential', 'a real number', value);
     };
-    return source.length > 1 ? { spatial: checked } : fromRadial(checked);
+    return source.length > 1
+      ? { spatial: { at: checked, landmarks: NO_LANDMARKS } }
+      : fromRadial(checked);
   }
-  const axes = ['x', 'y', 'z'];
-  const symbols = axes.filter((axis) => !Object.hasOwn(parameters, axis));
+  const symbols = AXES.filter((axis) => !Object.hasOwn(parameters, axis));
   const scope = new Scope({ variable: 'r', symbols, parameters });
   const expression = scope.bind(scope.parse(source, 'The potential'));
-  const program = new Program([expression], [VARIABLE, ...axes]);
+  const program = new Program([expression], [VARIABLE, ...AXES]);
   if (!program.isReal) throw invalidArgument('problem.potential', 'real', source);
-  if (symbols.some((axis) => dependsOn(expression, axis)))
-    return { spatial: (x, y, z) => program.real([radiusOf(x, y, z), x, y, z])[0] };
+  if (symbols.some((axis) => dependsOn(expression, axis))) {
+    const at: SpatialFunction = (x, y, z) => program.real([radiusOf(x, y, z), x, y, z])[0];
+    return { spatial: { at, landmarks: AXES.map((axis) => landmarksOf(expression, axis)) } };
+  }
   const radial = new Program([withoutCancellation(expression)], [VARIABLE]);
-  return fromRadial((r) => radial.real([r])[0], landmarksOf(expression));
+  return fromRadial(
+    (r) => radial.real([r])[0],
+    landmarksOf(expression, VARIABLE).filter((r) => r > 0),
+  );
 }
 
 export const notFinite = (place: string) =>
@@ -95,6 +110,8 @@ export interface Levels {
   values: number[];
   errors: number[];
   angularMomenta?: number[];
+  /** Whether part of the potential was left out, so that there may be any number of further states. */
+  isPartial?: boolean;
   warnings?: Warning[];
   stats: BoundStatesStats;
 }

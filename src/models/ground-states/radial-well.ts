@@ -44,7 +44,7 @@ function scanPositions(landmarks: readonly number[]): Float64Array {
 
 const singular = () =>
   new ResolventError(
-    'SINGULAR_POTENTIAL',
+    'INVALID_EQUATION',
     'The well must be weaker than 1/r² at 0, by a power of r.',
   );
 

@@ -79,7 +79,11 @@ export function bindingThreshold(
     throw invalidArgument('problem.potential', `text that holds ${name}`, problem?.potential);
   const levelAt = (parameter: number) => {
     const parameters = { ...problem.parameters, [name]: parameter };
-    const { values, errors } = boundStates({ ...problem, parameters }, { ...rest, k: state });
+    const { values, errors, countRange, warnings } = boundStates(
+      { ...problem, parameters },
+      { ...rest, k: state },
+    );
+    if (countRange[1] === Infinity) throw new ResolventError('UNRESOLVED', warnings[0].message);
     return { value: values[state - 1] ?? 0, error: errors[state - 1] ?? 0 };
   };
   const ends = required(range, 'The option range', `the interval of ${name} to search`);

@@ -117,7 +117,7 @@ export function solitonDynamics(
     residuals: energies.map(
       (energy) => Math.abs(energy - energies[0]) / Math.max(size, Math.abs(energies[0])),
     ),
-    warnings: isFar ? [{ code: 'FAR_FROM_TURNING_POINT', message }] : [],
+    warnings: isFar ? [{ code: 'INACCURATE', message }] : [],
     stats: { steps: steps.length },
   };
 }
