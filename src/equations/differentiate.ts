@@ -1,9 +1,11 @@
 // Exact derivatives. Through abs, conj, re and im, they are with respect to a real quantity.
+import { ResolventError } from '../core/errors.js';
 import {
   type Expression,
   VARIABLE,
   add,
   apply,
+  builtCount,
   constant,
   div,
   externalCall,
@@ -17,6 +19,9 @@ import {
   unknown,
 } from './expression.js';
 import type { OperationName } from './operations.js';
+
+/** The new operations that one derivative, of any order, may take. */
+const MAX_GROWTH = 400_000;
 
 const square = (a: Expression) => mul(a, a);
 
@@ -104,12 +109,15 @@ function chainRule(
   }
 }
 
-function derive(e: Expression, key: string, isTotal: boolean): Expression {
+/** `start` is the count of built operations when the whole derivative was begun. */
+function derive(e: Expression, key: string, isTotal: boolean, start: number): Expression {
+  if (builtCount() - start > MAX_GROWTH)
+    throw new ResolventError('TOO_LARGE', `A derivative needs more than ${MAX_GROWTH} operations.`);
   if (e.key === key) return constant(1);
   if (e.kind === 'number') return constant(0);
   return shared(e, `${isTotal ? 'd' : '∂'} ${key}`, () => {
     if (isTotal && e.kind === 'unknown') return unknown(e.name, e.order + 1);
-    const slopes = e.args.map((arg) => derive(arg, key, isTotal));
+    const slopes = e.args.map((arg) => derive(arg, key, isTotal, start));
     if (slopes.every((slope) => isConstant(slope, 0))) return constant(0);
     if (e.kind === 'operation') return chainRule(e, e.operation, slopes);
     if (e.kind !== 'external') return key === VARIABLE ? constant(0) : integral(slopes[0]);
@@ -123,8 +131,11 @@ function derive(e: Expression, key: string, isTotal: boolean): Expression {
 
 /** The partial derivative in a symbol, or in an unknown or point value such as `u'` or `u(0)`. */
 export function differentiate(e: Expression, key: string, order = 1): Expression {
-  return order === 0 ? e : differentiate(derive(e, key, false), key, order - 1);
+  const start = builtCount();
+  for (let done = 0; done < order; done++) e = derive(e, key, false, start);
+  return e;
 }
 
 /** What a prime means: the derivative in the variable, on which the unknowns depend too. */
-export const totalDerivative = (e: Expression): Expression => derive(e, VARIABLE, true);
+export const totalDerivative = (e: Expression): Expression =>
+  derive(e, VARIABLE, true, builtCount());

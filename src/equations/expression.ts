@@ -89,6 +89,9 @@ export function shared(owner: Expression, name: string, build: () => Expression)
 
 let serial = 0;
 
+/** How many operations have been built so far. A difference of two counts measures growth. */
+export const builtCount = (): number => serial;
+
 function compound(shape: Shape, args: readonly Expression[], name?: string): Expression {
   const owner = args.reduce((deepest, arg) =>
     arg.depth > deepest.depth || deepest.kind === 'number' ? arg : deepest,

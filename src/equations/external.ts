@@ -1,7 +1,7 @@
 // Parameters that are functions.
 import * as complex from '../core/complex.js';
 import { invalidArgument } from '../core/errors.js';
-import { range } from '../core/lists.js';
+import { largest, range } from '../core/lists.js';
 import { isScalar } from '../core/matrix.js';
 import type { Complex, Scalar } from '../core/types.js';
 import { analyticDerivative } from '../linalg/cauchy.js';
@@ -22,11 +22,42 @@ export type CoefficientFunction = ((x: number, lambda: Complex) => Scalar) & {
   derivative?(): CoefficientFunction;
 };
 
+const FIRST_STEP = 0.3;
+const NODES = [-1, -0.618, 0.618, 1];
+/** Shares of a step, which close in on its middle, where a narrow feature would matter. */
+const CHECKS = [0, 1e-2, -1e-5, 1e-8, -1e-11];
+/** The weights of the nodes in the cubic through them, at each check. */
+const CUBIC = CHECKS.map((t) =>
+  NODES.map((own) =>
+    NODES.reduce((w, node) => (node === own ? w : (w * (t - node)) / (own - node)), 1),
+  ),
+);
+
+/** A step over which `f` is roughly a cubic near `x`, so that differences see its true shape. */
+function resolvingStep(f: (x: number) => Complex, x: number): number {
+  for (let step = FIRST_STEP; step > 1e-12 * Math.max(Math.abs(x), 1e-9); step /= 4) {
+    const values = NODES.map((t) => f(x + t * step));
+    const spread = largest(values.map((value) => complex.distance(value, values[0])));
+    const slack = 0.1 * spread + 1e-9 * complex.abs(values[0]);
+    const isCubic = CHECKS.every((t, k) => {
+      const terms = values.map((value, j) => complex.mul(CUBIC[k][j], value));
+      return (
+        complex.distance(
+          terms.reduce((a, b) => complex.add(a, b)),
+          f(x + t * step),
+        ) <= slack
+      );
+    });
+    if (isCubic && Number.isFinite(slack)) return step;
+  }
+  return FIRST_STEP;
+}
+
 /** Central differences of shrinking step, extrapolated to zero: about 12 − 2·order digits. */
 function realDerivative(f: (x: number) => Complex, x: number, order: number): Complex {
   let best = { value: complex.of(NaN), error: Infinity };
   let previous: Complex[] = [];
-  for (let level = 0, step = 0.3; level < 24; level++, step /= 1.6) {
+  for (let level = 0, step = resolvingStep(f, x); level < 24; level++, step /= 1.6) {
     let samples = range(order + 1).map((j) => f(x + (j - order / 2) * step));
     const noise =
       (Number.EPSILON * Math.max(...samples.map(complex.abs)) * 2 ** order) / step ** order;

@@ -163,6 +163,8 @@ export function readDomain(domain: unknown, scope: Scope): DifferentialOperator[
   const points = domain.map((point, i) => scope.realConstant(point, `domain[${i}]`));
   if (points.some((point, i) => point <= points[i - 1]))
     throw invalidArgument('domain', 'in ascending order', points);
+  if (!Number.isFinite(points[points.length - 1] - points[0]))
+    throw invalidArgument('domain', 'of a finite length', points);
   return points;
 }
 

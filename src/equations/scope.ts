@@ -96,6 +96,8 @@ const CONSTANTS = new Map<string, Scalar>([
 
 /** The highest derivative of an unknown that an equation may hold. */
 const MAX_ORDER = 20;
+/** Each prime and point value copies what it applies to. One text may copy so many parts in all. */
+const MAX_COPIED = 200_000;
 
 export class Scope implements Vocabulary {
   /** The parameters that are numbers. They stay symbols until `bind`, so they can be differentiated. */
@@ -108,6 +110,7 @@ export class Scope implements Vocabulary {
   readonly #defining = new Set<string>();
   readonly #variable = symbol(VARIABLE);
   readonly #eigenvalue = symbol(EIGENVALUE);
+  #copied = 0;
 
   constructor(names: Names) {
     const { variable, eigenvalue, unknowns = [], symbols = [], parameters = {} } = names;
@@ -145,11 +148,13 @@ export class Scope implements Vocabulary {
 
   /** `label` names the text in errors, as in `equations[0]`. */
   parse(source: unknown, label: string): Expression {
-    return this.#analytic(new Parser(text(source, label), label, this).expression());
+    return this.#analytic(this.#parserOf(source, label).expression());
   }
 
   parseSides(source: unknown, label: string): Expression[] {
-    return new Parser(text(source, label), label, this).sides().map((side) => this.#analytic(side));
+    return this.#parserOf(source, label)
+      .sides()
+      .map((side) => this.#analytic(side));
   }
 
   /** The left side minus the right. */
@@ -186,6 +191,23 @@ export class Scope implements Vocabulary {
     if (!Number.isFinite(number))
       throw invalidArgument(label, 'a finite real number, or text for one', value);
     return number as number;
+  }
+
+  #parserOf(source: unknown, label: string): Parser {
+    this.#copied = 0;
+    return new Parser(text(source, label), label, this);
+  }
+
+  /** The parts of an expression that is about to be copied. */
+  #partsToCopy(e: Expression, place: Place): Expression[] {
+    const parts = findAll([e], () => true);
+    this.#copied += parts.length;
+    if (this.#copied <= MAX_COPIED) return parts;
+    throw errorAt(
+      place,
+      'TOO_LARGE',
+      `The primes and point values of this text apply to more than ${MAX_COPIED} operations.`,
+    );
   }
 
   #analytic(e: Expression): Expression {
@@ -258,27 +280,20 @@ export class Scope implements Vocabulary {
         'SYNTAX',
         'This problem has no variable for a prime to differentiate in.',
       );
-    const parts = findAll([e], () => true);
-    if (
-      parts.length > 200_000 ||
-      parts.some((part) => part.kind === 'unknown' && part.order >= MAX_ORDER)
-    ) {
-      throw errorAt(
-        place,
-        'TOO_LARGE',
-        `This derivative is too large, or of an order above ${MAX_ORDER}.`,
-      );
-    }
+    const parts = this.#partsToCopy(e, place);
+    if (parts.some((part) => part.kind === 'unknown' && part.order >= MAX_ORDER))
+      throw errorAt(place, 'TOO_LARGE', `This derivative is of an order above ${MAX_ORDER}.`);
     if (e.kind !== 'unknown') this.differentiated.set(written, e);
     return totalDerivative(e);
   }
 
   evaluateAt(e: Expression, point: Expression, side: Side, place: Place): Expression {
-    const hasUnknown = findAll([e], (part) => part.kind === 'unknown').length > 0;
+    const hasUnknown = this.#partsToCopy(e, place).some((part) => part.kind === 'unknown');
     const isFunction =
       hasUnknown || e.kind === 'external' || (e.key !== VARIABLE && dependsOn(e, VARIABLE));
-    const isArgument =
-      findAll([point], (part) => part.kind === 'unknown' || part.key === EIGENVALUE).length === 0;
+    const isArgument = !this.#partsToCopy(point, place).some(
+      (part) => part.kind === 'unknown' || part.key === EIGENVALUE,
+    );
     if (!isFunction || !isArgument)
       throw errorAt(
         place,

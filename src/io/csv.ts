@@ -2,11 +2,18 @@
 import { interleave } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
 import { describe } from '../core/errors.js';
+import { sum } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import { formatError } from './files.js';
 import { NumberList, NumberReader, isNumeric, splitCells } from './text.js';
 
 const SEPARATORS = [';', '\t', '|', ',', undefined];
+/** The layout is settled after so many lines, or after at least three with so many characters. */
+const [HEAD_LINES, HEAD_CHARACTERS] = [50, 2 ** 20];
+/** A quoted label may run over so many characters of several lines. */
+const MAX_QUOTED = 4096;
+const MISSING = /^(n\/?a|null|none|#[a-z/0]+[!?]?)$/i;
+const SUMMARY = /^((grand |sub)?totals?|sums?|mean|average):?$/i;
 
 function withoutTrailingBlanks(cells: string[]): string[] {
   while (cells.at(-1) === '') cells.pop();
@@ -25,6 +32,15 @@ function firstNumber(cells: string[]): number | undefined {
 const countsUp = (cells: string[]) =>
   [0, 1].some((from) => cells.every((cell, i) => cell === String(from + i)));
 
+/** Whether a cell opens a quotation that the line does not close. */
+const endsInQuotes = (text: string) =>
+  /(^|[\s,;|])"[^"]*$/.test(text) && text.split('"').length % 2 === 0;
+
+interface Line {
+  text: string;
+  line: number;
+}
+
 interface Row {
   cells: string[];
   line: number;
@@ -38,7 +54,9 @@ export class CsvReader {
   #im: NumberList<Float64Array> | undefined;
   #separators = SEPARATORS;
   /** The lines read before the layout is known. */
-  readonly #head: { text: string; line: number }[] = [];
+  readonly #head: Line[] = [];
+  /** The start of a row with a line break inside quotes. */
+  #unfinished: Line | undefined;
   #layout: { separator?: string; skip: number; cols: number; hasIndex: boolean } | undefined;
 
   constructor(path: string) {
@@ -47,7 +65,21 @@ export class CsvReader {
   }
 
   add(text: string, line: number): void {
+    if (this.#unfinished) {
+      [text, line] = [`${this.#unfinished.text} ${text}`, this.#unfinished.line];
+      if (text.length > MAX_QUOTED && endsInQuotes(text)) throw this.#unclosed(line);
+      this.#unfinished = undefined;
+    }
     if (/^[\s",;|]*(?:%|```|#(?![A-Z/0]+[!?]|N\/A)|$)/.test(text)) return;
+    if (endsInQuotes(text)) this.#unfinished = { text, line };
+    else this.#addLine(text, line);
+  }
+
+  #unclosed(line: number) {
+    return formatError(this.#path, 'a quotation mark is never closed.', line);
+  }
+
+  #addLine(text: string, line: number): void {
     const declared = this.#layout ? null : /^"?sep=(.)"?$/i.exec(text);
     if (declared) this.#separators = [declared[1]];
     else if (this.#layout)
@@ -55,7 +87,30 @@ export class CsvReader {
         cells: withoutTrailingBlanks(splitCells(text, this.#layout.separator)),
         line,
       });
-    else if (this.#head.push({ text, line }) >= 50) this.#settleLayout();
+    else {
+      const count = this.#head.push({ text, line });
+      const characters = sum(this.#head.map((one) => one.text.length));
+      if (count >= (characters < HEAD_CHARACTERS ? HEAD_LINES : 3)) this.#settleLayout();
+    }
+  }
+
+  /** Names the cell that spoils the last line in hand, if that line holds numbers at all. */
+  #noNumbers() {
+    const last = this.#head.at(-1);
+    const separator = this.#separators.find((one) => !one || last?.text.includes(one));
+    const cells = splitCells(last?.text ?? '', separator);
+    const word = cells.findLast((cell) => cell !== '' && !isNumeric(cell));
+    return word && cells.some(isNumeric)
+      ? formatError(
+          this.#path,
+          `${describe(word)} is not a number. Only the first column may hold labels.`,
+          last?.line,
+        )
+      : formatError(
+          this.#path,
+          'no row of numbers was found. Expected Matrix Market, CSV, .npy or .npz.',
+          this.#head[0]?.line,
+        );
   }
 
   /** The last line in hand is data, whatever precedes it, so it shows the separator and width. */
@@ -74,12 +129,7 @@ export class CsvReader {
         cells.slice(0, firstNumber(cells)).every(isLabel) && firstNumber(cells) !== undefined,
     );
     const model = numeric.find(({ cells }) => cells.filter(isNumeric).length > 1) ?? numeric[0];
-    if (!model)
-      throw formatError(
-        this.#path,
-        'no row of numbers was found. Expected Matrix Market, CSV, .npy or .npz.',
-        this.#head[0]?.line,
-      );
+    if (!model) throw this.#noNumbers();
     const { separator } = model;
     const rows = this.#head.map(({ text, line }) => ({
       cells: withoutTrailingBlanks(splitCells(text, separator)),
@@ -87,24 +137,33 @@ export class CsvReader {
     }));
     let skip = firstNumber(model.cells) ?? 0;
     const width = model.cells.length;
-    const isHeading = ({ cells }: Row) =>
-      !cells.slice(skip).some(isNumeric) ||
-      (cells.length !== width && /\p{L}{2}/u.test(cells[0]) && !isNumeric(cells[0])) ||
+    // A labelled row of the wrong length is a title, unless it comes after the header.
+    const header = rows.findIndex(({ cells }) => cells.length === width && !cells.some(isNumeric));
+    const isTitle = (cells: string[], k: number) =>
+      cells.length !== width &&
+      /\p{L}{2}/u.test(cells[0]) &&
+      !isNumeric(cells[0]) &&
+      !(header >= 0 && k > header && firstNumber(cells) === skip);
+    const isWords = (cells: string[]) =>
+      !cells.some(isNumeric) && !(cells.length > 0 && cells.every((cell) => MISSING.test(cell)));
+    const isHeading = ({ cells }: Row, k: number) =>
+      isWords(cells.slice(skip)) ||
+      isTitle(cells, k) ||
       (!separator &&
         cells.filter((cell) => /^\p{L}{2}/u.test(cell) && !isNumeric(cell)).length > 1) ||
       (cells.length === width &&
         cells[0] === '' &&
         model.cells[0] !== '' &&
         countsUp(cells.slice(1)));
-    const start = rows.findIndex((row) => !isHeading(row));
+    const start = rows.findIndex((row, k) => !isHeading(row, k));
     if (start < 0)
       throw formatError(this.#path, 'there is a header but no row of numbers.', rows[0].line);
-    // A header with an empty corner stands over a column of row numbers, as pandas and R write it.
+    // Over a column of row numbers, pandas leaves the corner empty. R may omit it, and quotes them.
+    const above = rows[start - 1]?.cells ?? [];
     const hasIndex =
       skip === 0 &&
-      start > 0 &&
-      rows[start - 1].cells[0] === '' &&
-      rows[start - 1].cells.length === width;
+      ((above[0] === '' && above.length === width) ||
+        (above.length === width - 1 && /^"\d+"[^"]+$/.test(this.#head[start].text)));
     if (hasIndex) skip = 1;
     this.#layout = { separator, skip, cols: rows[start].cells.length - skip, hasIndex };
     for (const row of rows.slice(start)) this.#addRow(row);
@@ -126,6 +185,12 @@ export class CsvReader {
         `the first column holds both text and numbers, such as ${describe(stray)}.`,
         line,
       );
+    if (skip > 0 && SUMMARY.test(cells[skip - 1]))
+      throw formatError(
+        this.#path,
+        `the row ${describe(cells[skip - 1])} looks like a summary of the others. Remove it, or rename it if it belongs to the matrix.`,
+        line,
+      );
     for (let j = skip; j < cells.length; j++) {
       const value = this.#numbers.read(cells[j], line);
       if (typeof value !== 'number' && !this.#im) {
@@ -138,6 +203,7 @@ export class CsvReader {
   }
 
   finish(): Matrix {
+    if (this.#unfinished) throw this.#unclosed(this.#unfinished.line);
     if (!this.#layout) this.#settleLayout();
     this.#numbers.finish();
     const cols = this.#layout?.cols ?? 1;

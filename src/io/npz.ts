@@ -62,6 +62,8 @@ function readSparse(path: string, member: Member, hasRow: boolean): AnyMatrix {
   const format = String.fromCharCode(...member('format').data.subarray(0, 8));
   const shape = Array.from(member('shape').data.subarray(0, 3));
   if (shape.length !== 2) throw formatError(path, 'the sparse array does not have 2 dimensions.');
+  if (!shape.every((length) => Number.isInteger(length) && length >= 0))
+    throw formatError(path, `the sparse array cannot have the shape ${shape.join(' × ')}.`);
   const [rows, cols] = shape;
   requireFileOrder(path, rows, cols);
   const values = member('data');

@@ -2,10 +2,11 @@
 import { TextDecoder } from 'node:util';
 import * as complex from '../core/complex.js';
 import { describe } from '../core/errors.js';
+import { requireMemory } from '../core/memory.js';
 import type { Scalar } from '../core/types.js';
 import { formatError } from './files.js';
 
-const MAX_LINE = 2 ** 26;
+const MAX_LINE = 2 ** 24;
 
 /** UTF-16 is known by its byte-order mark, or by the zero bytes of its Latin letters. */
 function decoderFor(path: string, head: Buffer): TextDecoder {
@@ -101,6 +102,13 @@ export class NumberReader {
         cell ? `${describe(cell)} is not a number.` : 'a cell is empty. Write 0 for a zero.',
         line,
       );
+    // Python brackets a complex number, but a spreadsheet a negative one, and Fortran a pair.
+    if (typeof value === 'number' && !isPlain && cell.startsWith('('))
+      throw formatError(
+        this.#path,
+        `${describe(cell)} is ambiguous in its brackets. Write a negative number as -2, and a complex one as 1+2i.`,
+        line,
+      );
     if (!complex.isFinite(value))
       throw formatError(this.#path, `${describe(cell)} is not finite.`, line);
     if (isPlain && this.#hasPoint) return value;
@@ -138,6 +146,7 @@ export class NumberList<Storage extends Float64Array | Int32Array> {
 
   push(value: number): void {
     if (this.length === this.#data.length) {
+      requireMemory(8 * this.#data.byteLength, 'The matrix in this file');
       const larger = new this.#allocate(2 * this.length);
       larger.set(this.#data);
       this.#data = larger;

@@ -68,6 +68,7 @@ export function withBreakpoints(
   expressions: readonly Expression[],
   extra: readonly number[] = [],
 ): number[] {
+  requireFewPieces(domain.length - 1);
   const [first, last] = [domain[0], domain[domain.length - 1]];
   const switches = findAll(
     expressions,

@@ -1,5 +1,6 @@
 // A differential operator on an interval, cut into pieces on which its coefficients are smooth.
 import * as complex from '../core/complex.js';
+import { ResolventError } from '../core/errors.js';
 import { largest } from '../core/lists.js';
 import type { Complex, Warning } from '../core/types.js';
 import {
@@ -75,6 +76,8 @@ export interface FunctionalTerm extends LocalTerm {
   t?: number;
 }
 
+/** They are coupled by one dense matrix. */
+const MAX_FUNCTIONALS = 2500;
 /** Where in a tip its coefficients are frozen, by an operator and by its twin. */
 const FROZEN_AT = [-0.35, 0.3];
 
@@ -115,6 +118,11 @@ export class IntervalOperator {
       isTip(span) ? { ...span, frozen: fromLocal(FROZEN_AT[twin ? 1 : 0], span.a, span.b) } : span,
     );
     const functionals = functionalsOf({ rows: source.rows, conditions: this.conditions });
+    if (functionals.length > MAX_FUNCTIONALS)
+      throw new ResolventError(
+        'TOO_LARGE',
+        `The problem has ${functionals.length} conditions, point values and integrals, counting those of continuity. The limit is ${MAX_FUNCTIONALS}.`,
+      );
     this.functionals = functionals.map((functional) => this.#localFunctional(functional));
     this.pieces = mesh.map((span, k) =>
       isTip(span) || !twin ? this.#piece(k, functionals) : twin.pieces[k],

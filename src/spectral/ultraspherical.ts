@@ -6,6 +6,7 @@ import * as complex from '../core/complex.js';
 import { ResolventError } from '../core/errors.js';
 import { largest, range, sum } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
+import { requireMemory } from '../core/memory.js';
 import type { Complex } from '../core/types.js';
 import { columnNorms } from '../linalg/columns.js';
 import { eigenvalues } from '../linalg/dense/eigensystem.js';
@@ -104,12 +105,13 @@ export class FactoredOperator {
 
   constructor(grid: Grid, lambda: Complex) {
     const { operator, size, starts } = grid;
+    const count = operator.functionals.length;
+    requireMemory(80 * size * count, `A discretization with ${size} coefficients`);
     this.grid = grid;
     this.lambda = lambda;
     this.#pieces = operator.pieces.map((_, piece) => factorPiece(grid, piece, lambda));
     this.#functionals = grid.functionals(lambda);
 
-    const count = operator.functionals.length;
     const seeds = new Matrix(size, count, 'complex');
     /** The piece of each homogeneous solution. */
     const owners: number[] = [];

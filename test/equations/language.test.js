@@ -1,7 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { ResolventError, complex, formula, operatorEig } from 'resolvent';
+import {
+  ResolventError,
+  complex,
+  continueEquilibrium,
+  formula,
+  operatorEig,
+  solveLinearBoundaryValue,
+} from 'resolvent';
 import { SEEDED, assertClose, assertFails, c, range } from '../support.js';
 
 const value = (text, parameters) => formula(text, { variables: [], parameters }).complex();
@@ -142,4 +149,76 @@ test('any text parses or gives a coded error', () => {
     }),
     { ...SEEDED, numRuns: 2000 },
   );
+});
+
+test('any equation is solved or gives a coded error', () => {
+  const { text } = fc.letrec((tie) => ({
+    text: fc.oneof(
+      { maxDepth: 3 },
+      fc.constantFrom(...'x x u u(0) u(0.5+) 0 1 2.5 1i 1e300 p'.split(' ')),
+      fc
+        .tuple(tie('text'), fc.constantFrom(...'+-*/^<'), tie('text'))
+        .map((parts) => `(${parts.join('')})`),
+      fc
+        .tuple(fc.constantFrom('exp', 'abs', 'sign', 'ellipk', 'integral', 'p'), tie('text'))
+        .map(([name, argument]) => `${name}(${argument})`),
+      tie('text').map((inner) => `(${inner})'`),
+    ),
+  }));
+  fc.assert(
+    fc.property(text, (right) => {
+      try {
+        const { solution } = solveLinearBoundaryValue({
+          domain: [0, 1],
+          equations: [`u' = ${right}`],
+          boundary: ['u(0) = 1'],
+          parameters: { p: (x) => 1 + x * x },
+        });
+        assert.ok(complex.isFinite(solution(0.5)));
+      } catch (error) {
+        assert.ok(error instanceof ResolventError, error.stack);
+      }
+    }),
+    SEEDED,
+  );
+});
+
+test('short text cannot ask for unbounded work', () => {
+  const doubling = range(40).map((k) => [`p${k}`, `p${k + 1}(x + 1) + p${k + 1}(2*x)`]);
+  const parameters = { ...Object.fromEntries(doubling), p40: 'sin(x)' };
+  assertFails(() => formula('p0', { parameters }), 'TOO_LARGE', /point values/);
+  const p = range(500, 1)
+    .map((k) => `sin(${k}*x)`)
+    .join('+');
+  assertFails(() => formula(`${"p'+".repeat(500)}1`, { parameters: { p } }), 'TOO_LARGE', /primes/);
+  const points = range(3000, 1)
+    .map((k) => `u(1/${k})`)
+    .join('+');
+  const nonlocal = { domain: [0, 1], equations: [`u' = ${points}`], boundary: ['u(0) = 1'] };
+  assertFails(() => solveLinearBoundaryValue(nonlocal), 'TOO_LARGE', /3001 conditions/);
+});
+
+test('a function is differentiated on its own scale', () => {
+  const slope = (p, x) => formula("p'", { parameters: { p } }).real(x);
+  for (const w of [1, 5e-3, 1e-9]) {
+    assertClose(w * slope((x) => Math.exp(-((x / w) ** 2)), w / 2), -Math.exp(-0.25), 1e-10);
+    assertClose(w * slope((x) => (x / w) * Math.exp(-((x / w) ** 2)), 0), 1, 1e-10);
+    assertClose(w * slope((x) => Math.sin(x / w), w), Math.cos(1), 1e-10);
+    assertClose(w * slope((x) => Math.sqrt(x / w), w / 4), 1, 1e-10);
+  }
+});
+
+test('a system of functions is differenced on the scale of each state', () => {
+  for (const [origin, unit] of [
+    [0, 1e-9],
+    [1e4, 0.01],
+  ]) {
+    const f = ([y], { a }) => [unit * (a - Math.sinh((y - origin) / unit))];
+    const { points } = continueEquilibrium(
+      { f, parameters: { a: 0 } },
+      { start: [origin], free: 'a', range: [0, 1] },
+    );
+    for (const { values, parameters } of points)
+      assertClose(values[0], -Math.hypot(1, parameters.a), 1e-6);
+  }
 });

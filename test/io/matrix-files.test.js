@@ -139,6 +139,9 @@ test('CSV as spreadsheets and data frames save it', () => {
     ',0,1\n0,1.5,2\n1,3,4',
     '"","V1","V2"\n"1",1.5,2\n"2",3,4',
     'x,1.5,2\ny,3,4',
+    'name,a,b\n"first\nrow",1.5,2\n"second\n\nrow",3,4',
+    '"V1" "V2"\n"1" 1.5 2\n"2" 3 4',
+    'A 12" plate\n1.5,2\n3,4',
     ',1.5,2,\n,3,4,',
     '# saved by numpy\n1.5e+00,2\n3,4',
   ]) {
@@ -156,6 +159,19 @@ test('CSV as spreadsheets and data frames save it', () => {
   assertFails(() => csv('1,x2\n3,4\n'), 'FILE_FORMAT', /line 1.*"x2"/);
   assertFails(() => csv('1,2\nx3,4\n'), 'FILE_FORMAT', /line 2.*"x3"/);
   assertFails(() => csv('1,,2\n3,4,5\n'), 'FILE_FORMAT', /line 1.*empty/);
+});
+
+test('a row or a sign is never dropped in silence', () => {
+  for (const [text, message] of [
+    ['1,(2)\n3,4', /line 1.*"\(2\)" is ambiguous/],
+    ['(1,2);(3,4)', /line 1.*ambiguous/],
+    ['x,1,2\ny,3,4\nTotal,4,6', /line 3.*summary/],
+    ['name,a,b\nfirst,1\nsecond,3,4', /values, but the first has/],
+    ['NA,NA\n1,2', /line 1.*"NA"/],
+    ['a,b,note\n1,2,good\n3,4,bad', /line 3.*"bad".*first column/],
+    ['"x,1,2\ny,3,4', /line 1.*never closed/],
+  ])
+    assertFails(() => csv(text), 'FILE_FORMAT', message);
 });
 
 test('NumPy arrays and SciPy archives', () => {
@@ -231,4 +247,68 @@ test('what is written reads back exactly, and damage gives a coded error', () =>
   const large = new Random(1).matrix(400, 400);
   writeMatrix(join(folder, 'large.mtx.gz'), large);
   assert.deepEqual(readMatrix(join(folder, 'large.mtx.gz')), large);
+});
+
+test('a mutated file of any format is read or refused with a code', () => {
+  const list = (...entries) => npy('<i4', `${entries.length},`, Int32Array.from(entries));
+  const format = (name) => npy('|S3', '', Uint8Array.from(Buffer.from(name)));
+  const block = (shape) => npy('<i4', shape, Int32Array.of(7, 8));
+  const [shape, indptr, indices] = [list(2, 2), list(0, 1, 2), list(1, 0)];
+  const archives = [
+    { format: format('csr'), shape, indptr, indices, data: list(7, 8) },
+    { format: format('bsr'), shape, indptr, indices, data: block('2, 1, 1') },
+    { format: format('coo'), shape, row: indices, col: indices, data: list(7, 8) },
+    { format: format('dia'), shape, offsets: list(0), data: block('1, 2') },
+  ];
+  const zip = (members) =>
+    zipSync(Object.fromEntries(Object.entries(members).map(([k, v]) => [`${k}.npy`, v])));
+  const files = [
+    market('coordinate complex hermitian', '2 2 2', '1 1 1 0', '2 1 1.5 2'),
+    market('array real symmetric', '2 2', 1, 2, 3),
+    'title\n,a,b\n"x",1.5,2\ny,3,4e1\n',
+    npy('<f8', '1, 2', Float64Array.of(1, 2)),
+    gzipSync('1 2\n3 4\n'),
+    zip(archives[0]),
+  ];
+  const insert = fc.oneof(
+    fc.constantFrom('', '"', ',', ';', '\n', ' ', '-', '0', '9', '.', 'e', '99999999999', '\xff'),
+    fc.nat(255).map((code) => String.fromCharCode(code)),
+  );
+  const edits = fc.array(fc.tuple(fc.nat(), fc.nat(2), insert), { minLength: 1, maxLength: 3 });
+  const mutated = (bytes, changes) =>
+    changes.reduce((old, [position, cut, text]) => {
+      const at = position % old.length;
+      return Buffer.concat([
+        old.subarray(0, at),
+        Buffer.from(text, 'latin1'),
+        old.subarray(at + cut),
+      ]);
+    }, Buffer.from(bytes));
+  // The checksum would catch damage to an archive, so its arrays are also changed before packing.
+  const member = fc.oneof(
+    fc.array(fc.integer({ min: -2, max: 3 }), { maxLength: 4 }).map((entries) => list(...entries)),
+    fc.constantFrom('', '0, 99999999999', '2, 1', '1, 1, 2', '2, 0, 1').map(block),
+    fc.constant(npy('<f8', '2,', Float64Array.of(NaN, 0.5))),
+  );
+  const contents = fc.oneof(
+    fc.tuple(fc.constantFrom(...files), edits).map(([file, changes]) => mutated(file, changes)),
+    fc
+      .tuple(fc.constantFrom(...archives), fc.nat(), member)
+      .map(([members, k, bytes]) =>
+        zip({ ...members, [Object.keys(members).at((k % 4) - 3)]: bytes }),
+      ),
+  );
+  const path = join(folder, 'mutated');
+  fc.assert(
+    fc.property(contents, (content) => {
+      writeFileSync(path, content);
+      try {
+        const { rows, cols } = readMatrix(path);
+        assert.ok(Number.isInteger(rows) && Number.isInteger(cols));
+      } catch (error) {
+        assert.match(String(error.code), /^(FILE_FORMAT|TOO_LARGE|NOT_FINITE)$/, error.stack);
+      }
+    }),
+    { ...SEEDED, numRuns: 600 },
+  );
 });
