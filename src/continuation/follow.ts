@@ -84,7 +84,7 @@ export interface Journey<Point> {
   settings: ContinuationSettings;
   /** Whether the branch is born at its start, and so has only one side. */
   isOneWay?: boolean;
-  stepping?: Pick<BranchSettings, 'resolution' | 'maxMotion'>;
+  stepping?: Pick<BranchSettings, 'resolution' | 'maxMotion' | 'keepsDecades'>;
   warningsFor?(points: Point[]): Warning[];
 }
 

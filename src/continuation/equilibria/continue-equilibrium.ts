@@ -1,7 +1,10 @@
 import { maxAbs } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { type Parsed, oneOf, readOptions, required } from '../../core/options.js';
+import type { Warning } from '../../core/types.js';
 import { type DynamicalSystem, readSystem } from '../../equations/system.js';
+import { unlessUndefined } from '../../linalg/arclength/corrector.js';
 import { lastOf, parameterAxis } from '../../linalg/arclength/segment.js';
 import { iterateSync, runSync } from '../../linalg/arclength/steps.js';
 import type {
@@ -39,6 +42,7 @@ import {
   type EquilibriumStabilityOptions,
   searchFor,
   searchWarnings,
+  stabilityOf,
 } from './stability.js';
 
 export interface ContinueEquilibriumOptions
@@ -64,9 +68,26 @@ type Settings = Parsed<typeof OPTIONS>;
 type Departure = Pick<EquilibriumCurve, 'curve'> & {
   start: CurveStart<EquilibriumContext>;
   isOneWay?: boolean;
+  warnings?: Warning[];
 };
 
 const widthOf = (settings: Settings) => rangeOf(settings)[1] - rangeOf(settings)[0];
+
+/** Several branches leave a point at which several eigenvalues vanish. */
+function switchWarnings({ field, settings }: Setup, z: Float64Array, width: number): Warning[] {
+  if (settings.stability === false) return [];
+  const moduliAt = (at: Float64Array) =>
+    stabilityOf(field.jacobian(at).inState, settings, field.isExact)
+      .summary.values.map(complex.abs)
+      .sort((a, b) => a - b);
+  const [here, beside] = [z, z.with(-1, lastOf(z) + 1e-3 * width)].map(
+    (at) => unlessUndefined(() => moduliAt(at))?.[1] ?? NaN,
+  );
+  if (!(here < 1e-3 * beside)) return [];
+  const message =
+    'Several eigenvalues vanish at from, so several branches may leave it. Only one is followed.';
+  return [{ code: 'INCOMPLETE_SEARCH', message }];
+}
 
 function departFromEquilibrium(setup: Setup, settings: Settings, state: Float64Array): Departure {
   const { model, curve } = equilibriumCurve(setup);
@@ -78,7 +99,8 @@ function departFromEquilibrium(setup: Setup, settings: Settings, state: Float64A
     const other = otherTangent(model, guess, context, known);
     if (!other) throw cannotSwitch();
     const tangent = mix([lastOf(other) < 0 ? -1 : 1, other]);
-    return { curve, start: { x: guess, context, tangent, singular: true } };
+    const warnings = switchWarnings(setup, guess, width);
+    return { curve, start: { x: guess, context, tangent, singular: true }, warnings };
   }
   const rough = roughContext(setup.field, guess, width);
   // At a fold the parameter cannot be held fixed, so the null direction is.
@@ -92,7 +114,7 @@ function departFromEquilibrium(setup: Setup, settings: Settings, state: Float64A
   const { x, tangent } = solved(
     correctHolding(model, guess, rough, held),
     'equilibrium',
-    'Give a better start.',
+    'Give a better start. If a sum of states is conserved, use that to eliminate one of them.',
   );
   const context = contextAlong(setup.field, x, tangent, width);
   const start =
@@ -185,7 +207,7 @@ function* equilibria(
   try {
     const depart = isCurve ? departFromBifurcation : departFromEquilibrium;
     const setup = { field, factorizer, free, settings: { ...settings } };
-    const { curve, start, isOneWay } = depart(setup, settings, state);
+    const { curve, start, isOneWay, warnings = [] } = depart(setup, settings, state);
     Object.assign(
       setup.settings,
       searchFor(field.jacobian(argumentOf(field, start.x)).inState, settings),
@@ -197,13 +219,18 @@ function* equilibria(
           free.names.map((key) => parameters[key]),
         ),
       ).inState;
-    const warningsFor = (points: EquilibriumPoint[]) =>
-      searchWarnings([...points.slice(0, 1), ...points.slice(-1)].map(jacobianAt), setup.settings);
+    const warningsFor = (points: EquilibriumPoint[]) => [
+      ...warnings,
+      ...searchWarnings(
+        [...points.slice(0, 1), ...points.slice(-1)].map(jacobianAt),
+        setup.settings,
+      ),
+    ];
     return yield* follow(curve, start, {
       problem,
       settings,
       isOneWay,
-      stepping: { resolution: 1 / 256 },
+      stepping: { resolution: 1 / 256, keepsDecades: true },
       warningsFor,
     });
   } finally {

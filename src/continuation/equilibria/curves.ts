@@ -72,10 +72,17 @@ function describe(
   { x, residual }: Node,
 ): Analysis<EquilibriumPoint> {
   const point = { parameters: free.at(x), state: x.slice(0, field.size), residual };
-  if (settings.stability === false) return { point: { ...point, values: [] } };
-  const { growth, summary } = stabilityOf(field.jacobian(argumentOf(field, x)).inState, settings);
-  return { point: { ...point, ...summary }, growth };
+  const jacobian = () => field.jacobian(argumentOf(field, x)).inState;
+  // At the edge of the domain of the equations, as of a square root, there may be no Jacobian.
+  const stability =
+    settings.stability !== false &&
+    unlessUndefined(() => stabilityOf(jacobian(), settings, field.isExact));
+  if (!stability) return { point: { ...point, values: [] } };
+  return { point: { ...point, ...stability.summary }, growth: stability.growth };
 }
+
+/** Frequencies this close are one. Where two collide, they differ by the root of the error in where. */
+const sameFrequency = ({ isExact }: Setup['field']) => (isExact ? 1e-4 : 1e-3);
 
 function hopfData(
   { field, factorizer }: Setup,
@@ -83,7 +90,9 @@ function hopfData(
   frequency: number,
   values: Complex[],
 ) {
-  const copies = values.filter(({ re, im }) => Math.hypot(re, im - frequency) < 1e-6 * frequency);
+  const copies = values.filter(
+    ({ re, im }) => Math.hypot(re, im - frequency) < sameFrequency(field) * frequency,
+  );
   // The coefficient does not exist for a multiple pair, or at a resonance with 0 or 2iω.
   const form =
     copies.length > 1
@@ -107,13 +116,20 @@ function hidesCrossings(before: Analysis<EquilibriumPoint>, after: Analysis<Equi
 }
 
 /** The distinct frequencies of the pairs that cross the imaginary axis at a located event. */
-function crossingFrequencies({ before, analysis, after }: CurveEvent<EquilibriumPoint, unknown>) {
+function crossingFrequencies(
+  { field }: Setup,
+  { before, analysis, after }: CurveEvent<EquilibriumPoint, unknown>,
+) {
   const frequencies: number[] = [];
   for (const z of analysis.point.values) {
     if (!(z.im > 1e3 * Math.abs(z.re))) continue;
-    const change = Math.abs(nearest(after.point.values, z).re - nearest(before.point.values, z).re);
-    const crosses = Math.abs(z.re) <= 1e-4 * change && change > 1e-9 * z.im && z.im > 1e-6 * change;
-    if (crosses && frequencies.every((other) => Math.abs(other - z.im) > 1e-6 * z.im))
+    const [early, late] = [before, after].map(({ point }) => nearest(point.values, z).re);
+    const change = Math.abs(late - early);
+    const crosses = change > 0 && Math.abs(z.re) <= 1e-4 * change && z.im > 1e-6 * change;
+    if (
+      crosses &&
+      frequencies.every((other) => Math.abs(other - z.im) > sameFrequency(field) * z.im)
+    )
       frequencies.push(z.im);
   }
   return frequencies;
@@ -153,7 +169,7 @@ export function equilibriumCurve(setup: Setup): EquilibriumCurve {
       const { point } = analysis;
       if (test === 'fold') return isPitchfork(event) ? undefined : { ...point, type: 'fold' };
       if (test === 'stability') {
-        const [frequency] = crossingFrequencies(event);
+        const [frequency] = crossingFrequencies(setup, event);
         if (frequency) return hopfAt(event, frequency);
         if (!isDoubleCrossing(event)) return undefined;
       }
@@ -164,7 +180,7 @@ export function equilibriumCurve(setup: Setup): EquilibriumCurve {
       };
     },
     coinciding: (event, named) =>
-      crossingFrequencies(event)
+      crossingFrequencies(setup, event)
         .filter((frequency) => frequency !== named.frequency)
         .map((frequency) => hopfAt(event, frequency)),
     hidesCrossings,
@@ -233,6 +249,16 @@ export function foldCurve(setup: Setup): EquilibriumCurve {
   return { model, curve };
 }
 
+/**
+ * The Lyapunov coefficient has a pole where a real eigenvalue passes zero. This factor, which changes
+ * sign there, removes it.
+ */
+function poleFactor(values: Complex[], frequency: number): number {
+  const real = values.filter(({ im }) => im === 0).map(({ re }) => re);
+  const sign = real.filter((re) => re > 0).length % 2 ? -1 : 1;
+  return sign * Math.min(1, ...real.map((re) => Math.abs(re) / frequency)) || NaN;
+}
+
 /** The unknown after the state is (frequency / unit)². The curve ends where that vanishes. */
 export function hopfCurve(setup: Setup, unit: number): EquilibriumCurve {
   const n = setup.field.size;
@@ -255,24 +281,30 @@ export function hopfCurve(setup: Setup, unit: number): EquilibriumCurve {
     },
     analyse(node) {
       const frequency = unit * Math.sqrt(Math.max(0, node.x[n]));
-      const { point, growth } = withoutCritical(describe(setup, node), 2, frequency);
+      const { point, growth, others } = withoutCritical(describe(setup, node), 2, frequency);
       const hopf =
         frequency > 0
           ? hopfData(setup, node.x, frequency, point.values)
           : { frequency, lyapunov: NaN };
-      const tests = { 'bogdanov-takens': node.x[n], 'generalized-hopf': hopf.lyapunov };
+      const tests = {
+        'bogdanov-takens': node.x[n],
+        'generalized-hopf': hopf.lyapunov * poleFactor(others, frequency),
+      };
       return { point: { ...point, ...hopf }, growth, tests };
     },
     classify({ test, index, analysis, before, after }) {
       const { point } = analysis;
       if (test === 'stability') {
         const other = withoutCritical(analysis, 2, point.frequency ?? 0).others[index];
-        return { ...point, type: other?.im ? 'double-hopf' : 'zero-hopf' };
+        return other?.im
+          ? { ...point, type: 'double-hopf' }
+          : { ...point, type: 'zero-hopf', lyapunov: NaN };
       }
       if (test !== 'bogdanov-takens' && test !== 'generalized-hopf') return undefined;
-      // The coefficient also changes sign through a pole, at a zero-Hopf point.
-      const [a, here, b] = [before, analysis, after].map(({ tests }) =>
-        Math.abs(tests?.[test] ?? NaN),
+      // The test also changes sign through a pole, or with its factor where there is no pole.
+      const [a, b] = [before, after].map(({ tests }) => Math.abs(tests?.[test] ?? NaN));
+      const here = Math.abs(
+        (test === 'generalized-hopf' ? point.lyapunov : analysis.tests?.[test]) ?? NaN,
       );
       return before !== after && here <= 1e-4 * Math.max(a, b)
         ? { ...point, type: test }

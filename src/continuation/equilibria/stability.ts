@@ -6,6 +6,7 @@ import { type AnyMatrix, SparseMatrix } from '../../core/sparse-matrix.js';
 import type { Complex, Scalar, Warning } from '../../core/types.js';
 import { eig } from '../../linalg/dense/eig.js';
 import { eigs } from '../../linalg/krylov/eigs.js';
+import { withNeutralParts } from './real-parts.js';
 
 export interface EquilibriumStabilityOptions {
   /** False skips the eigenvalues, and with them the Hopf points. */
@@ -31,12 +32,13 @@ const [DENSE_FOR_NEAREST, DENSE_FOR_RIGHTMOST] = [200, 800];
 
 const isLarge = (a: AnyMatrix) => a instanceof SparseMatrix && a.rows > DENSE_FOR_NEAREST;
 
+const sorted = (values: Complex[]) => values.toSorted((p, q) => q.re - p.re || q.im - p.im);
+
 /** All eigenvalues of a dense matrix. Of a sparse one, the unstable ones and a few more. */
 function leadingValues(
   a: AnyMatrix,
   { k = 10, sigma = complex.of(0), which }: Settings,
 ): Complex[] {
-  const sorted = (values: Complex[]) => values.toSorted((p, q) => q.re - p.re || q.im - p.im);
   if (isLarge(a) && (!which || a.rows > DENSE_FOR_RIGHTMOST))
     for (let count = k; count < a.rows / 4; count *= 2) {
       const { values } = eigs(a, which ? { k: count, which } : { k: count, sigma });
@@ -45,11 +47,10 @@ function leadingValues(
   return sorted(eig(a.toDense(), { vectors: false, verify: false }).values);
 }
 
-/** Rightmost first. A real part within rounding of zero counts as neutral. */
-export function stabilityOf(a: AnyMatrix, settings: Settings) {
-  const values = leadingValues(a, settings);
-  const rounding = 8 * Number.EPSILON * largest(values.map(complex.abs));
-  const growth = values.map(({ re }) => (Math.abs(re) <= rounding ? 0 : re));
+/** Rightmost first. A real part within its error of zero is zero. */
+export function stabilityOf(a: AnyMatrix, settings: Settings, isExact: boolean) {
+  const values = sorted(withNeutralParts(a, leadingValues(a, settings), isExact));
+  const growth = values.map(({ re }) => re);
   const unstable = growth.filter((rate) => rate > 0).length;
   return { growth, summary: { values, unstable, stable: growth[0] < 0 } };
 }

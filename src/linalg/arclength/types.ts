@@ -100,6 +100,8 @@ export interface BranchSettings extends BranchOptions {
    * steps are shortened to tell events apart, and to refuse a jump across a hairpin.
    */
   resolution?: number;
+  /** Whether a range of many decades, all of one sign, gets steps in each of them by default. */
+  keepsDecades?: boolean;
   /** By default a step changes the state by a tenth of its length, but at most by this. */
   maxMotion?: number;
 }

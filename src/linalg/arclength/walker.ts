@@ -76,9 +76,17 @@ export class Walker<Point, Special, C> {
       lengthOf(this.#curve, v.slice().fill(0, -1), context),
     );
     return Math.min(
-      width / 25 / Math.abs(lastOf(tangent)),
+      Math.min(width / 25, this.#withinDecade(lastOf(x), width)) / Math.abs(lastOf(tangent)),
       Math.min(maxMotion, 0.1 * Math.max(1, state)) / motion,
     );
+  }
+
+  #withinDecade(parameter: number, width: number): number {
+    const { range, keepsDecades } = this.#settings;
+    const isOneSigned = Math.sign(range[0]) === Math.sign(range[1]);
+    return keepsDecades && isOneSigned
+      ? Math.max(Math.abs(parameter) / 2, 1e-12 * width)
+      : Infinity;
   }
 
   begin(node: CurveNode<C>, analysis?: Analysis<Point>): Front<Point, C> {
