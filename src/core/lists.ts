@@ -28,7 +28,7 @@ export function orderBy<T>(items: readonly T[], key: (item: T) => number): numbe
 export const pick = <T>(items: ArrayLike<T>, indices: readonly number[]): T[] =>
   indices.map((index) => items[index]);
 
-export const indicesWhere = <T>(items: readonly T[], test: (item: T, index: number) => boolean) =>
+export const indicesWhere = <T>(items: ArrayLike<T>, test: (item: T, index: number) => boolean) =>
   range(items.length).filter((index) => test(items[index], index));
 
 export const binomial = (n: number, k: number): number =>

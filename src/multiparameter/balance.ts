@@ -1,11 +1,15 @@
-// Scales parameters, equations, rows and columns by powers of two, to norms near 1.
+// Scales parameters, equations, rows and columns by powers of two, to norms near 1, and moves the
+// origin of the parameters to the tuples if they are all far from it.
 import { modulus } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
 import { largest, range, sum } from '../core/lists.js';
+import { Matrix } from '../core/matrix.js';
 import { forEachEntry } from '../core/sparse-matrix.js';
+import type { Complex } from '../core/types.js';
+import { leastSquares } from '../linalg/dense/orthogonal.js';
 import { equilibrate, nearestPowerOfTwo, scaleRowsAndColumns, scaled } from '../linalg/sums.js';
 import { evenExponents } from './even-scales.js';
-import type { Eigentuple, Equations } from './problem.js';
+import { type Eigentuple, type Equations, equationAt } from './problem.js';
 
 interface Scaling {
   /** One for A₀, and one for each parameter. */
@@ -16,8 +20,8 @@ interface Scaling {
 
 export interface BalancedEquations {
   equations: Equations;
-  /** The value of each parameter that the balanced problem calls 1. */
-  units: number[];
+  /** What the balanced problem calls this value of the first parameter. */
+  levelOf(lambda: Complex): Complex;
   restore(found: Eigentuple): Eigentuple;
 }
 
@@ -71,7 +75,7 @@ function weightsByNorms(equations: Equations): number[] {
   });
 }
 
-export function balanceEquations(original: Equations): BalancedEquations {
+function rescale(original: Equations): BalancedEquations {
   const first = scalingByEntries(original);
   const even = applyScaling(original, first);
   const weights = weightsByNorms(even);
@@ -83,12 +87,39 @@ export function balanceEquations(original: Equations): BalancedEquations {
   const units = weights.slice(1).map((w, j) => (w * first.weights[j + 1]) / first.weights[0]);
   return {
     equations,
-    units,
+    levelOf: (lambda) => complex.div(lambda, units[0]),
     restore: ({ tuple, vectors }) => ({
       tuple: tuple.map((z, j) => complex.mul(z, units[j])),
       vectors: vectors.map((vector, i) =>
         scaleRowsAndColumns(scaleRowsAndColumns(vector, sides[i].columns), first.sides[i].columns),
       ),
     }),
+  };
+}
+
+/** The point at which all the equations nearly vanish as a whole, if there is one. */
+function commonCentre(equations: Equations): Complex[] | undefined {
+  const stacked = (j: number) =>
+    Matrix.joinColumns(
+      equations.map(({ [j]: a }) => new Matrix(1, a.rows ** 2, a.field, a.data)),
+    ).transpose();
+  const [constant, ...slopes] = range(equations.length + 1).map(stacked);
+  const { x, residualNorms } = leastSquares(Matrix.joinColumns(slopes), constant);
+  const remainder = residualNorms[0] / constant.normFrobenius();
+  return remainder > 1e-14 && remainder < 1e-3 ? x.over('complex').column(0) : undefined;
+}
+
+export function balanceEquations(original: Equations): BalancedEquations {
+  const outer = rescale(original);
+  const centre = commonCentre(outer.equations);
+  if (!centre) return outer;
+  const inner = rescale(outer.equations.map((row) => row.with(0, equationAt(row, centre))));
+  return {
+    equations: inner.equations,
+    levelOf: (lambda) => inner.levelOf(complex.sub(outer.levelOf(lambda), centre[0])),
+    restore(found) {
+      const { tuple, vectors } = inner.restore(found);
+      return outer.restore({ tuple: tuple.map((z, j) => complex.add(z, centre[j])), vectors });
+    },
   };
 }

@@ -181,7 +181,7 @@ export function allTuples(given: Equations, random: Random): AllTuples {
   if (isSmaller) {
     const { found } = allTuples(equations, random);
     return {
-      found: found.map((each) => ({ ...each, vectors: lift(each.vectors) })),
+      found: found.map((each) => ({ ...each, ...lift(each) })),
       normalRank: rankOfPencil(mixedPencil(given, random), random),
     };
   }

@@ -5,15 +5,13 @@ import type { Complex } from '../core/types.js';
 import { DenseLU } from '../linalg/dense/triangular.js';
 import { denseProduct } from '../linalg/products.js';
 import { combine } from '../linalg/sums.js';
-import { withoutConstraints } from './constraints.js';
 import { formDeterminants } from './determinants.js';
 import { tensorFactors } from './polish.js';
 import type { Equations } from './problem.js';
 import { type TupleOperator, shiftsNear } from './shift-invert.js';
 
-/** Returns nothing if the pencil is singular even without its constraints. */
-export function factoredShiftInvertNear(given: Equations, sigma: Complex) {
-  const { equations, lift } = withoutConstraints(given);
+/** Returns nothing if the pencil is singular. */
+export function factoredShiftInvertNear(equations: Equations, sigma: Complex) {
   const [mass, stiffness] = formDeterminants(equations, 2);
   for (const shift of shiftsNear(sigma)) {
     const factor = new DenseLU(combine([1, complex.neg(shift)], [stiffness, mass]));
@@ -22,7 +20,7 @@ export function factoredShiftInvertNear(given: Equations, sigma: Complex) {
       size: factor.size,
       field: factor.field,
       apply: (x: Matrix) => factor.applyInverse(denseProduct(mass, x)),
-      factorsOf: (x: Matrix) => lift(tensorFactors(equations, x)),
+      factorsOf: (x: Matrix) => tensorFactors(equations, x),
     };
     return { operator, shift };
   }

@@ -160,7 +160,7 @@ export function multiparameterEig(
   const order = orderOf(rows);
   const isStructured = choosesShiftInvert(rows, settings);
   const original = toDenseEquations(rows);
-  const { equations, units, restore } = balanceEquations(original);
+  const { equations, levelOf, restore } = balanceEquations(original);
   const iteration = createIteration({ maxIterations: 300, ...settings, tolerance: 1e-12 });
   const finish = (
     found: PolishedTuple[],
@@ -174,13 +174,13 @@ export function multiparameterEig(
   };
 
   if (isStructured && k && sigma) {
-    const nearest = nearestTuples(equations, complex.div(sigma, units[0]), k, iteration);
+    const nearest = nearestTuples(equations, levelOf(sigma), k, iteration);
     if (nearest?.converged) return finish(nearest.found, { method: 'shift-invert' });
     const isCostly = rows.length === 2 && order > FALLBACK_ORDER;
     if (nearest && (method !== 'auto' || settings.maxIterations || isCostly)) {
       const partial = finish(nearest.found, { method: 'shift-invert' });
       throw new ConvergenceError(
-        `multiparameterEig verified ${partial.tuples.length} of ${k} tuples in ${iteration.stats.restarts} restarts. Raise maxIterations or basisSize, move sigma, or use method: 'dense'.`,
+        `multiparameterEig found ${partial.tuples.length} of ${k} tuples in ${iteration.stats.restarts} restarts, and nearer ones may be missing. Raise maxIterations or basisSize, move sigma, or use method: 'dense'.`,
         { ...partial, warnings: partial.warnings.filter(({ code }) => code !== 'FEWER_VALUES') },
       );
     }

@@ -301,6 +301,112 @@ test('shift-invert takes rows of boundary conditions, which make the problem sin
   }
 });
 
+/** Diagonal equations, one list of diagonals for each, hidden by random changes of basis. */
+function disguised(diagonals, seed) {
+  const random = new Random(seed);
+  return diagonals.map((row) => {
+    const [left, right] = range(2).map(() => random.matrix(row[0].length, row[0].length));
+    return row.map((entries) => multiply(left, multiply(Matrix.diagonal(entries), right)));
+  });
+}
+
+/** The modes of a box: λ₁ is the sum of one square for each side, and the rest name the squares. */
+function box(m, n, seed) {
+  const squares = range(n, 1).map((j) => j * j);
+  const weight = (i, j) => (i > 0 ? Number(i === j) : j === 0 ? 1 : -1);
+  const diagonals = range(m).map((i) => [
+    squares,
+    ...range(m).map((j) => Array(n).fill(weight(i, j))),
+  ]);
+  const tuples = range(n ** m).map((index) => {
+    const parts = range(m).map((i) => squares[Math.floor(index / n ** i) % n]);
+    return [parts.reduce((a, b) => a + b), ...parts.slice(1)];
+  });
+  return { A: disguised(diagonals, seed), tuples };
+}
+
+test('a shift on or beside a repeated first coordinate gives each tuple once', () => {
+  for (const [m, n, sigma, reach] of [
+    [2, 9, 5, 30],
+    [2, 9, 5 + 1e-6, 30],
+    [2, 9, 5 + 1e-12, 30],
+    [3, 5, 6, 8.5],
+    [3, 5, 6 + 1e-9, 8.5],
+  ]) {
+    for (const seed of range(2)) {
+      const { A, tuples } = box(m, n, seed);
+      const near = tuples.filter(([lambda]) => Math.abs(lambda - sigma) < reach);
+      const result = multiparameterEig(A, { k: near.length, sigma, method: 'shift-invert' });
+      assertTuples(result.tuples, near);
+    }
+  }
+});
+
+test('tuples that are all far from the origin keep their digits', () => {
+  const A = randomProblem([9, 8], 4).map((row) =>
+    row.map((a) => Matrix.fromFunction(a.rows, a.cols, (i, j) => Math.round(8 * a.get(i, j)))),
+  );
+  const origin = 2 ** 32;
+  const moved = A.map(([a, b, d]) => [add(a, scale(b, origin)), b, d]);
+  for (const options of [{}, { k: 6, method: 'shift-invert' }]) {
+    const { tuples } = multiparameterEig(moved, { ...options, sigma: c(origin, 0.1) });
+    assertTuples(
+      tuples.map(([lambda, mu]) => [complex.sub(lambda, origin), mu]),
+      multiparameterEig(A, { k: options.k, sigma: c(0, 0.1) }).tuples,
+      1e-6,
+    );
+  }
+});
+
+test('Lagrange multipliers leave the tuples of the constrained problem', () => {
+  const free = randomProblem([6, 5], 3);
+  const A = free.map((row) =>
+    row.map((a, j) => {
+      const whole = new Random(j).matrix(a.rows + 2, a.rows + 2);
+      whole.setBlock(0, 0, Matrix.zeros(1, a.rows + 2));
+      whole.setBlock(0, 0, Matrix.zeros(a.rows + 2, 1));
+      whole.setBlock(2, 2, a);
+      whole.set(0, 1, Number(j === 0));
+      whole.set(1, 0, Number(j === 0));
+      return whole;
+    }),
+  );
+  for (const method of ['dense', 'shift-invert']) {
+    const result = multiparameterEig(A, { k: 4, sigma: c(0, 0.1), method });
+    assertTuples(result.tuples, multiparameterEig(free, { k: 4, sigma: c(0, 0.1) }).tuples);
+    assert.ok(Math.max(...result.residuals) < 1e-14);
+  }
+});
+
+test('shift-invert passes off no infinite tuple as a finite one', () => {
+  // λμ = 1 and λμ² = 2 meet at (1/2, 2), and twice at infinity.
+  const A = [
+    [
+      Matrix.from([
+        [0, 1],
+        [1, 0],
+      ]),
+      Matrix.diagonal([1, 0]),
+      Matrix.diagonal([0, 1]),
+    ],
+    [
+      Matrix.from([
+        [0, 1, 0],
+        [0, 0, 1],
+        [2, 0, 0],
+      ]),
+      Matrix.diagonal([1, 0, 0]),
+      Matrix.diagonal([0, 1, 1]),
+    ],
+  ];
+  assertTuples(multiparameterEig(A).tuples, [[0.5, 2]]);
+  for (const sigma of [0.1, 0.4]) {
+    const search = () => multiparameterEig(A, { k: 1, sigma, method: 'shift-invert' });
+    if (sigma > 0.25) assertTuples(search().tuples, [[0.5, 2]]);
+    else assertTuples(assertFails(search, 'NO_CONVERGENCE').partial.tuples, [[0.5, 2]]);
+  }
+});
+
 test('bad input is refused', () => {
   const [I, J] = [Matrix.identity(2), Matrix.identity(3)];
   assertFails(
