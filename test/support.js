@@ -10,6 +10,7 @@ import { Matrix, ResolventError, SparseMatrix, complex, multiply, subtract } fro
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const range = (count, from = 0) => Array.from({ length: count }, (_, i) => from + i);
+export const sum = (terms) => terms.reduce((a, b) => a + b, 0);
 export const c = complex.of;
 
 /** Settings that make fast-check quick and repeatable. */

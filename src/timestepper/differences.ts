@@ -46,9 +46,9 @@ export async function differentiate(
   image: Float64Array,
   direction: Float64Array,
   accuracy: Accuracy,
+  isCentral = isNoisy(accuracy),
 ): Promise<Float64Array> {
-  const isCentral = isNoisy(accuracy);
-  const h = differenceStep(accuracy, isCentral);
+  const h = differenceStep(accuracy, isNoisy(accuracy));
   const at = (t: number) => map(mix(1, x, t, direction));
   const [ahead, behind] = await Promise.all([at(h), isCentral ? at(-h) : image]);
   const width = isCentral ? 2 * h : h;

@@ -7,13 +7,13 @@ export type {
   BranchUpdate,
   SpecialPoint,
 } from '../linalg/arclength/types.js';
-export type { TimestepperPoint, TimestepperSpecialPoint } from './branch-curve.js';
+export type { TimestepperPoint, TimestepperSpecialPoint } from './branch/point.js';
 export {
   type ContinueTimestepperOptions,
   type TimestepperBranch,
   continueTimestepper,
   iterateTimestepper,
-} from './continuation.js';
+} from './branch/continuation.js';
 export type { StateFunction, TimeScheme, Timestepper } from './problem.js';
 export {
   type RecursiveProjectionOptions,

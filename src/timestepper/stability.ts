@@ -11,7 +11,8 @@ import { mostWanted } from '../linalg/krylov/selection.js';
 import { denseProduct } from '../linalg/products.js';
 import { combine, scaleColumns, scaled } from '../linalg/sums.js';
 import { type ArnoldiOutcome, findLeading } from './residual-arnoldi.js';
-import { differentiate } from './differences.js';
+import { differenceStep, differentiate, isNoisy } from './differences.js';
+import type { StateFunction } from './problem.js';
 import { eigenvalueOf } from './schemes.js';
 import { lookSpurious } from './spurious.js';
 import type { Iterate, SteadyEquation } from './steady/equation.js';
@@ -60,16 +61,44 @@ export interface StabilitySettings {
 const applyToAll = async (apply: AsyncOperator, x: Matrix) =>
   Matrix.joinColumns(await Promise.all(columnsOf(x).map(apply)));
 
+/** The derivative of the simulator, or of `step` in its place, on each column of `basis`. */
+async function imagesOf(
+  equation: SteadyEquation,
+  at: Iterate,
+  basis: Matrix,
+  { step, isCentral }: { step?: StateFunction; isCentral?: boolean },
+): Promise<Matrix> {
+  const [state, parameters] = [equation.stateOf(at.x), equation.parametersOf(at.x)];
+  const map = (u: Float64Array) => equation.flow.advance(u, parameters, step);
+  const [image, accuracy] = [step ? await map(state) : at.image, await equation.measure(at)];
+  const apply: AsyncOperator = async (v) =>
+    asColumn(await differentiate(map, state, image, v.data, accuracy, isCentral));
+  return applyToAll(apply, basis);
+}
+
 /** Which modes the simulator with a smaller time step moves by more than a tenth. */
 async function movedByRefining(equation: SteadyEquation, at: Iterate, basis: Matrix, pairs: Pairs) {
-  const { flow } = equation;
-  const [state, parameters] = [equation.stateOf(at.x), equation.parametersOf(at.x)];
-  const map = (u: Float64Array) => flow.advance(u, parameters, flow.stepper.refined);
-  const [image, accuracy] = [await map(state), await equation.measure(at)];
-  const apply: AsyncOperator = async (v) =>
-    asColumn(await differentiate(map, state, image, v.data, accuracy));
-  const moves = residualsOf(basis, await applyToAll(apply, basis), pairs);
+  const images = await imagesOf(equation, at, basis, { step: equation.flow.stepper.refined });
+  const moves = residualsOf(basis, images, pairs);
   return moves.map((move, j) => move > 0.1 * complex.abs(pairs.multipliers[j]));
+}
+
+/**
+ * How far the forward derivative of each mode is from the central one in `images`, where that is
+ * more than curvature explains, as it is if the simulator clips or switches at the state.
+ */
+async function kinksOf(
+  equation: SteadyEquation,
+  at: Iterate,
+  { basis, searched, images }: Record<'basis' | 'searched' | 'images', Matrix>,
+  { weights }: Pairs,
+): Promise<number[]> {
+  const accuracy = await equation.measure(at);
+  const isCentral = isNoisy(accuracy);
+  const forward = isCentral ? await imagesOf(equation, at, basis, { isCentral: false }) : searched;
+  const curvature = differenceStep(accuracy, isCentral) / accuracy.length;
+  const gaps = columnNorms(denseProduct(combine([1, -1], [forward, images]), weights));
+  return gaps.map((gap) => (gap > (isCentral ? 20 : 200) * curvature ? gap : 0));
 }
 
 interface Pairs {
@@ -126,10 +155,10 @@ export async function analyseStability(
   const { apply, error } = derivative;
   const { Q, converged } = await search(space, derivative, settings, equation.settings.random);
   const basis = denseProduct(space.basis, Q);
-  let images = denseProduct(space.images, Q);
-  if (settings.isFinal) {
-    images = combine([0.5, -0.5], [images, await applyToAll((v) => apply(scaled(-1, v)), basis)]);
-  }
+  const searched = denseProduct(space.images, Q);
+  const images = settings.isFinal
+    ? combine([0.5, -0.5], [searched, await applyToAll((v) => apply(scaled(-1, v)), basis)])
+    : searched;
   const system = standardEigensystem(denseProduct(basis, images, 'C'), false);
   const order = mostWanted(system.values, complex.abs, basis.cols, true);
   // Noise splits a double real multiplier into a pair that is barely complex.
@@ -137,7 +166,10 @@ export async function analyseStability(
     Math.abs(z.im) > error ? z : complex.of(z.re),
   );
   const pairs = { multipliers, weights: system.right.selectColumns(order) };
-  const misfits = residualsOf(basis, images, pairs);
+  const kinks = settings.isFinal
+    ? await kinksOf(equation, at, { basis, searched, images }, pairs)
+    : [];
+  const misfits = residualsOf(basis, images, pairs).map((each, j) => Math.max(each, kinks[j] ?? 0));
   const errors = misfits.map((misfit) => Math.max(misfit, error));
   const conditions = conditionsWithin(space, multipliers);
   const margins = errors.map((each, j) =>

@@ -2,9 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Matrix, stationaryDistribution } from 'resolvent';
-import { SEEDED, assertAllClose, assertFails, range, sparse } from '../support.js';
-
-const sum = (list) => list.reduce((a, b) => a + b, 0);
+import { SEEDED, assertAllClose, assertFails, range, sparse, sum } from '../support.js';
 
 function assertProportional({ distribution, warnings }, weights, tolerance) {
   const total = sum(weights);

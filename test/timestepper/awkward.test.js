@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { complex, continueTimestepper, recursiveProjection } from 'resolvent';
-import { assertAllClose, assertClose, c, range, warningCodes } from '../support.js';
+import { assertAllClose, assertClose, c, range, sum, warningCodes } from '../support.js';
 import { brusselator, reactionDiffusion, rungeKutta } from './steppers.js';
 
 const FOCUS = [c(0.5, Math.sqrt(3.75)), c(0.5, -Math.sqrt(3.75))];
@@ -203,4 +203,72 @@ test('each scheme gives the eigenvalue of the equation exactly', async () => {
     steps: 3,
   };
   assertAllClose((await recursiveProjection(stiff, { start: [0] })).values, [-18], 1e-6);
+});
+
+test('a simulator that clips at the steady state gives a warning', async () => {
+  for (const [rate, start] of [
+    [1.5, 0],
+    [0.8, 0.1],
+  ]) {
+    const step = ([x, y]) => [Math.max(0, rate * x * (1 - x)), y / 2 + 1];
+    const result = await recursiveProjection(map(step), { start: [start, 1] });
+    assert.deepEqual(warningCodes(result), ['INACCURATE']);
+  }
+});
+
+test('crossings that cancel within a step, or coincide, are all found', async () => {
+  const turn = (x, y, growth, angle) => {
+    const { re, im } = complex.mul(c(x, y), complex.exp(c(growth, angle)));
+    return [re + 1, im];
+  };
+  for (const [second, root] of [
+    [(p) => 0.503 - p, 0.503],
+    [(p) => 2 * p - 1, 0.5],
+  ]) {
+    const step = ([x, y, u, v], { p }) => [...turn(x, y, p - 0.5, 1), ...turn(u, v, second(p), 2)];
+    const options = { start: [0, 0, 0, 0], free: 'p', range: [0, 1.3] };
+    const branch = await continueTimestepper(map(step, { p: 0 }), options);
+    assertAllClose(places(branch), [0.5, root], 1e-6);
+    assertAllClose(branch.special.map(({ frequency }) => frequency).sort(), [1, 2], 1e-6);
+  }
+});
+
+test('a branch point at the start is reported', async () => {
+  const stepper = map(([x], { p }) => [x + 0.3 * x * (p - x * x)], { p: 0 });
+  const branch = await continueTimestepper(stepper, { start: [0], free: 'p', range: [-1, 1] });
+  assert.deepEqual(events(branch), ['branch']);
+  assertAllClose(places(branch), [0], 1e-6);
+});
+
+test('a conserved total keeps the value that the start gives it', async () => {
+  // An epidemic with waning immunity. At a total of 1 it is endemic from p = 1, with s = 1/p.
+  const rates = ([s, i, r], { p }) => [r / 2 - p * s * i, p * s * i - i, i - r / 2];
+  const epidemic = rungeKutta(rates, { p: 3 }, 0.5, 10);
+  const endemic = (p) => [1 / p, (1 - 1 / p) / 3, (2 - 2 / p) / 3];
+  for (const method of ['rpm', 'anderson', 'newton-gmres']) {
+    const options = { start: [0.4, 0.3, 0.3], method };
+    assertAllClose((await recursiveProjection(epidemic, options)).state, endemic(3), 1e-6);
+    const branch = await continueTimestepper(epidemic, { ...options, free: 'p', range: [0.8, 4] });
+    assertAllClose(places(branch), [1], 1e-4);
+    for (const { state, parameters } of branch.points)
+      assertAllClose(state, endemic(parameters.p), 1e-4);
+  }
+});
+
+test('a branch of the Cahn–Hilliard equation keeps its mass', async () => {
+  const n = 14;
+  const laplacian = (u) => u.map((v, i) => (u[i - 1] ?? v) - 2 * v + (u[i + 1] ?? v));
+  const rates = (u, { p }) => laplacian(laplacian(u).map((v, i) => u[i] ** 3 - p * u[i] - 2 * v));
+  const start = range(n).map((i) => 0.1 + 0.8 * Math.tanh((i - 6) / 2));
+  const { points, ends } = await continueTimestepper(rungeKutta(rates, { p: 1 }, 1, 20), {
+    start,
+    free: 'p',
+    range: [0.8, 1.1],
+    maxStep: 0.2,
+  });
+  assert.deepEqual(
+    ends.map(({ reason }) => reason),
+    ['range', 'range'],
+  );
+  for (const { state } of points) assertClose(sum(state), sum(start), 1e-4);
 });

@@ -108,3 +108,41 @@ test('a step too short to fix the state gives a warning', async () => {
   const stepper = { dt: 1e-13, implicit: (b) => b, explicit: ([u]) => [u - u ** 3] };
   assert.deepEqual(warningCodes(await stokesNewton(stepper, { start: [1.3] })), ['INACCURATE']);
 });
+
+test('a defective eigenvalue comes with a warning', async () => {
+  const stepper = {
+    dt: 1,
+    implicit: (b, dt) => b.map((entry, i) => entry / (1 + dt * (i < 3 ? 1 : i))),
+    explicit: (u) => u.map((_, i) => (i < 2 ? u[i + 1] : 0)),
+  };
+  const result = await inverseArnoldi(stepper, { state: new Float64Array(20).fill(1), k: 3 });
+  assertAllClose(result.values, [-1, -1, -1], 1e-3);
+  assert.deepEqual(warningCodes(result), ['ILL_CONDITIONED']);
+});
+
+test("a uniform condensate has Bogoliubov's spectrum, in any weights", async () => {
+  // The unknowns are the amplitudes of cos(jx), turned in their first two and then stretched.
+  const [cos, sin] = [0.6, 0.8];
+  const toModes = ([a, b, ...rest]) => [cos * a + (sin * b) / 3, (cos * b) / 3 - sin * a, ...rest];
+  const fromModes = ([a, b, ...rest]) => [cos * a - sin * b, 3 * (sin * a + cos * b), ...rest];
+  const byMode = (v, factor) => fromModes(toModes(v).map((entry, j) => entry * factor(j)));
+  const zeros = new Array(10).fill(0);
+  for (const g of [1, -1]) {
+    const stepper = {
+      dt: 1,
+      implicit: (b, dt) => byMode(b, (j) => 1 / (1 + dt * j * j)),
+      linear: (v) => byMode(v, (j) => -j * j),
+      explicit: () => zeros,
+      derivative: (_, v) => v.map((entry) => -2 * g * entry),
+      imaginaryDerivative: () => zeros,
+    };
+    const weights = zeros.map((_, i) => (i === 1 ? 1 / 9 : 1));
+    const state = fromModes(zeros.with(0, 1));
+    const { values } = await hamiltonianEig(stepper, { state, k: 2, weights });
+    assertAllClose(
+      values,
+      [1, 4].map((q) => -q * (q + 2 * g)),
+      1e-7,
+    );
+  }
+});

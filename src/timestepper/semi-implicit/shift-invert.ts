@@ -7,7 +7,7 @@ import { Matrix } from '../../core/matrix.js';
 import { complexNumber, positiveInteger } from '../../core/options.js';
 import { Random } from '../../core/random.js';
 import type { Complex, Evidence, Scalar } from '../../core/types.js';
-import { residualWarnings } from '../../core/warnings.js';
+import { conditionWarnings, residualWarnings } from '../../core/warnings.js';
 import { columnsOf, normalizeColumns } from '../../linalg/columns.js';
 import { standardEigensystem } from '../../linalg/dense/eigensystem.js';
 import { mostWanted, nearnessTo } from '../../linalg/krylov/selection.js';
@@ -125,7 +125,7 @@ async function searchNear(
   const vectors = denseProduct(denseProduct(space.basis, Q), system.right).over('complex');
   const moduli = system.values.map(complex.abs);
   const isLopsided = largest(moduli) > 1e5 * Math.min(...moduli);
-  return { values, vectors, converged, solves, isLopsided };
+  return { values, vectors, conditions: system.conditions, converged, solves, isLopsided };
 }
 
 /** The size of A on a smooth vector, which is that of its small eigenvalues. */
@@ -164,7 +164,10 @@ export async function nearestValues(
     values,
     vectors,
     residuals,
-    warnings: residualWarnings(residuals, 100 * tolerance),
+    warnings: [
+      ...residualWarnings(residuals, 100 * tolerance),
+      ...conditionWarnings(values, pick(found.conditions, order)),
+    ],
     stats,
   };
   if (found.converged) return result;

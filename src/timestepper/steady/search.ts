@@ -88,6 +88,7 @@ export class Search {
     const { equation, model, current } = this;
     this.renewals++;
     const derivative = await equation.linearize(current);
+    model.error = derivative.error;
     if (model.border)
       model.border = { ...model.border, column: await equation.sensitivity(current) };
     return derivative;

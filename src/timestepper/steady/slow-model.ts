@@ -1,9 +1,10 @@
 // The model F′ ≈ W·Zᵀ, for a basis Z of the slow modes and its image W. Its Newton step is
 // Newton's method within the basis and plain time stepping outside it.
 import { axpy, dot, norm2 } from '../../core/arrays.js';
+import { range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { asColumn } from '../../linalg/columns.js';
-import { leastSquares } from '../../linalg/dense/orthogonal.js';
+import { leastSquares, svd } from '../../linalg/dense/orthogonal.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { addProduct, denseProduct } from '../../linalg/products.js';
 import { combine } from '../../linalg/sums.js';
@@ -18,13 +19,20 @@ export interface Border {
 
 /** Time stepping damps a mode with a smaller multiplier well enough. */
 const SLOW = 0.5;
+/** A rate below this many errors of the derivative cannot be told from zero. */
+const NEUTRAL = 10;
 
-/** A symmetry or a conserved quantity makes `a` singular, and the step must not run along it. */
-function solveSmall(a: Matrix, b: Matrix): Matrix {
-  if (a.rows === 0) return b;
-  const factor = new DenseLU(a);
-  if (factor.condition() < 1e8) return factor.applyInverse(b);
-  return leastSquares(a, b, { tolerance: 1e-8 }).x;
+/**
+ * The left null vectors of `a`, whose entries have the given `error`, along which `b` vanishes too.
+ * A conserved quantity gives one, and so does a symmetry.
+ */
+function conservedBy(a: Matrix, b: Matrix, error: number): Matrix {
+  const { U, values } = svd(a);
+  const parts = denseProduct(U, b, 'C').data;
+  const negligible = Math.min(1e-2, 1e3 * error) * norm2(parts);
+  return U.selectColumns(
+    range(a.rows).filter((j) => values[j] < NEUTRAL * error && Math.abs(parts[j]) <= negligible),
+  );
 }
 
 export class SlowModel {
@@ -33,12 +41,30 @@ export class SlowModel {
   border: Border | undefined;
   /** The most vectors that the basis has held. */
   peakDimension: number;
+  /** The error of the images. */
+  error = 0;
+  #hasNeutralMode = false;
 
   constructor(space: Subspace, maxBasisSize = space.size > 2e5 ? 30 : 100, border?: Border) {
     this.space = space;
     this.peakDimension = space.dimension;
     this.maxBasisSize = Math.max(maxBasisSize, space.dimension);
     this.border = border;
+  }
+
+  /** Where `a` is singular, the solution keeps what the simulator conserves, or else is short. */
+  #solveSmall(a: Matrix, b: Matrix): Matrix {
+    if (a.rows === 0) return b;
+    let factor = new DenseLU(a);
+    if (!(a.norm1() > NEUTRAL * this.error * factor.condition())) {
+      const conserved = conservedBy(a, b, this.error);
+      this.#hasNeutralMode ||= conserved.cols > 0;
+      const projector = denseProduct(conserved, conserved, 'N', 'C');
+      factor = new DenseLU(combine([1, 1], [a, projector]));
+      addProduct(b, -1, projector, b.clone());
+    }
+    if (factor.condition() < 1e8) return factor.applyInverse(b);
+    return leastSquares(a, b, { tolerance: 1e-8 }).x;
   }
 
   /** The step that removes the residual `r` in the model, and has row·step = `offset`. */
@@ -64,7 +90,7 @@ export class SlowModel {
       last.forEach((entry, j) => a.set(m, j, weight * entry));
       b.data[m] = weight * (offset - dot(r, row));
     }
-    const { data } = solveSmall(a, b);
+    const { data } = this.#solveSmall(a, b);
     addProduct(asColumn(step.subarray(0, n)), 1, images, asColumn(data.subarray(0, m)));
     if (this.border) axpy((step[n] = unit * data[m]), this.border.column, step);
     return step;
@@ -105,6 +131,9 @@ export class SlowModel {
 
   /** Drops the modes that time stepping damps, but keeps `least`, and leaves room to grow. */
   shrink(least = 0): void {
+    // A basis that is built from residuals alone moves no conserved quantity.
+    if (this.#hasNeutralMode && least === 0) this.space.dimension = 0;
+    this.#hasNeutralMode = false;
     const room = Math.ceil(this.maxBasisSize / 2);
     this.space.shrink((moduli) => {
       const above = (level: number) => moduli.filter((modulus) => modulus > level).length;

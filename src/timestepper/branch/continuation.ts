@@ -1,30 +1,35 @@
-import { ConvergenceError, ResolventError, invalidArgument, suggestion } from '../core/errors.js';
-import { nameOrNames, positiveInteger, readOptions, required } from '../core/options.js';
-import type { Warning } from '../core/types.js';
-import { followBranch } from '../linalg/arclength/follow.js';
-import { BRANCH_OPTIONS } from '../linalg/arclength/options.js';
-import { awaited, iterateAsync } from '../linalg/arclength/steps.js';
+import {
+  ConvergenceError,
+  ResolventError,
+  invalidArgument,
+  suggestion,
+} from '../../core/errors.js';
+import { nameOrNames, positiveInteger, readOptions, required } from '../../core/options.js';
+import type { Warning } from '../../core/types.js';
+import { followBranch } from '../../linalg/arclength/follow.js';
+import { BRANCH_OPTIONS } from '../../linalg/arclength/options.js';
+import { awaited, iterateAsync } from '../../linalg/arclength/steps.js';
 import type {
   Branch,
   BranchOptions,
   BranchStats,
   BranchUpdate,
-} from '../linalg/arclength/types.js';
-import { SteadyCurve, nodeAt } from './branch-curve.js';
-import type { TimestepperPoint, TimestepperSpecialPoint } from './branch-curve.js';
-import { Flow } from './flow.js';
-import { type Stepper, type Timestepper, readTimestepper } from './problem.js';
+} from '../../linalg/arclength/types.js';
+import { SteadyCurve } from './curve.js';
+import { type TimestepperPoint, type TimestepperSpecialPoint, nodeAt } from './point.js';
+import { Flow } from '../flow.js';
+import { type Stepper, type Timestepper, readTimestepper } from '../problem.js';
 import {
   STEADY_STATE_OPTIONS,
   type SimulatorStats,
   type SteadyStateOptions,
-} from './recursive-projection.js';
-import { type Posed, poseBalanced } from './scaling.js';
-import { SimulatorError } from './simulator/error.js';
-import { SteadyEquation } from './steady/equation.js';
-import { findSteadyState } from './steady/methods.js';
-import { SlowModel } from './steady/slow-model.js';
-import { Subspace } from './subspace.js';
+} from '../recursive-projection.js';
+import { type Posed, poseBalanced } from '../scaling.js';
+import { SimulatorError } from '../simulator/error.js';
+import { SteadyEquation } from '../steady/equation.js';
+import { findSteadyState } from '../steady/methods.js';
+import { SlowModel } from '../steady/slow-model.js';
+import { Subspace } from '../subspace.js';
 
 export interface ContinueTimestepperOptions extends SteadyStateOptions, BranchOptions {
   /** The name of the parameter that moves. */

@@ -1,56 +1,36 @@
 // The steady states of a simulator as a curve for the arclength driver.
-import { axpy, maxAbs, norm2 } from '../core/arrays.js';
-import * as complex from '../core/complex.js';
-import { hasCode } from '../core/errors.js';
-import { orderBy } from '../core/lists.js';
-import { Matrix } from '../core/matrix.js';
-import { Random } from '../core/random.js';
-import type { CommonOptions, Warning } from '../core/types.js';
-import { type Steps, awaited } from '../linalg/arclength/steps.js';
-import type { Analysis, BranchPoint, Corrected, Curve } from '../linalg/arclength/types.js';
-import type { CurveEvent, CurveNode, Failure } from '../linalg/arclength/types.js';
-import { type Accuracy, derivativeError, mix } from './differences.js';
+import { axpy, maxAbs, norm2 } from '../../core/arrays.js';
+import * as complex from '../../core/complex.js';
+import { hasCode } from '../../core/errors.js';
+import { Random } from '../../core/random.js';
+import type { CommonOptions } from '../../core/types.js';
+import { type Steps, awaited } from '../../linalg/arclength/steps.js';
+import type { Corrected, Curve, CurveNode, Failure } from '../../linalg/arclength/types.js';
+import { columnsOf } from '../../linalg/columns.js';
 import {
-  type TimestepperModes,
-  type Stability,
-  analyseStability,
-  marginalModes,
-} from './stability.js';
-import { stabilityWarnings } from './stability-warnings.js';
-import type { Iterate, SteadyEquation } from './steady/equation.js';
-import { MAX_CALLS, type SteadyStateMethod, converge } from './steady/methods.js';
-import { Search } from './steady/search.js';
-import { type Border, SlowModel } from './steady/slow-model.js';
-import { Subspace } from './subspace.js';
-
-/** A steady state on a branch, with its stability. */
-export interface TimestepperPoint
-  extends Omit<BranchPoint, 'unstable' | 'stable'>, TimestepperModes {
-  warnings: Warning[];
-}
-
-export interface TimestepperSpecialPoint extends TimestepperPoint {
-  /** `hopf` is any complex pair that crosses the unit circle. */
-  type: 'fold' | 'branch' | 'hopf' | 'period-doubling';
-  /** At a Hopf point, the angular frequency. */
-  frequency?: number;
-  /** Whether the mode that crosses seems to come from the integrator. */
-  numerical: boolean;
-}
-
-/** What is carried from each point to the next. */
-export interface Carried {
-  basis: Matrix;
-  images: Matrix;
-  /** The derivative by the parameter. */
-  column: Float64Array;
-  accuracy?: Accuracy;
-  /** The number of multipliers that have been on the unit circle at every point, as a symmetry keeps them. */
-  neutral: number;
-  /** The size of an entry of the state that counts as much as the whole range. */
-  unit: number;
-  point?: TimestepperPoint;
-}
+  type Examined,
+  type SteadyEvent,
+  analyse,
+  coinciding,
+  crossingAt,
+  hidesCrossings,
+  turnAt,
+} from './events.js';
+import {
+  type Carried,
+  type TimestepperPoint,
+  type TimestepperSpecialPoint,
+  eventTolerance,
+  keepsUnitMultiplier,
+} from './point.js';
+import { mix } from '../differences.js';
+import { type Stability, analyseStability, marginalModes } from '../stability.js';
+import { stabilityWarnings } from '../stability-warnings.js';
+import type { Iterate, SteadyEquation } from '../steady/equation.js';
+import { MAX_CALLS, type SteadyStateMethod, converge } from '../steady/methods.js';
+import { Search } from '../steady/search.js';
+import { type Border, SlowModel } from '../steady/slow-model.js';
+import { Subspace } from '../subspace.js';
 
 export interface CurveSettings extends CommonOptions {
   method?: SteadyStateMethod;
@@ -59,38 +39,8 @@ export interface CurveSettings extends CommonOptions {
   range: readonly [number, number];
 }
 
-type Examined = Analysis<TimestepperPoint>;
-type SteadyEvent = CurveEvent<TimestepperPoint, Carried>;
-
-/** The rate at which the parameter changes along the branch. */
-const slopeOf = (at: Examined) => ('slope' in at ? Number(at.slope) : 0);
-const growingModes = ({ growth = [] }: Examined) => growth.filter((rate) => rate > 0).length;
-
 /** Beside a state with a multiplier this large, a blow-up is not the fault of the simulator. */
 const VIOLENT = 2;
-
-/** The start of a branch, of which nothing is known yet but perhaps the accuracy of the simulator. */
-export function nodeAt(state: Float64Array, parameter: number, accuracy?: Accuracy) {
-  const x = new Float64Array(state.length + 1).fill(parameter);
-  x.set(state);
-  const none = new Matrix(state.length, 0);
-  const column = new Float64Array(state.length);
-  const context: Carried = {
-    basis: none,
-    images: none,
-    column,
-    accuracy,
-    neutral: Infinity,
-    unit: 1,
-  };
-  return { x, context };
-}
-
-/** The positions of the multipliers, less the `neutral` ones nearest the unit circle. */
-function activeModes({ multipliers }: TimestepperModes, neutral: number): number[] {
-  const byDistance = orderBy(multipliers, (z) => Math.abs(complex.abs(z) - 1));
-  return byDistance.slice(neutral).sort((a, b) => a - b);
-}
 
 /**
  * At a fold no tangent moves the parameter, so the border that fixes the parameter is singular.
@@ -108,6 +58,10 @@ function borderAtFold(model: SlowModel, tangent: Float64Array): Border | undefin
 }
 
 export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPoint, Carried> {
+  readonly eventTolerance = eventTolerance;
+  readonly analyse = analyse;
+  readonly coinciding = coinciding;
+  readonly hidesCrossings = hidesCrossings;
   readonly #equation: SteadyEquation;
   readonly #settings: CurveSettings;
   readonly #width: number;
@@ -123,10 +77,6 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     const weighed = v.map((entry) => weight * entry);
     weighed[v.length - 1] = v[v.length - 1] / this.#width ** 2;
     return weighed;
-  }
-
-  eventTolerance({ accuracy }: Carried): number {
-    return Math.min(1e-2, Math.max(1e-6, accuracy ? 30 * derivativeError(accuracy) : 0));
   }
 
   signature({ x, context }: CurveNode<Carried>): Float64Array {
@@ -165,7 +115,10 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     if (point) equation.flow.template = point.state;
     const first = await equation.attempt(guess);
     if (!first) return { failure: 'the simulator blows up' };
-    const space = new Subspace(equation.size).set(basis, images);
+    const space = new Subspace(equation.size);
+    // A basis that holds the mode of a conserved quantity would let the steps change it.
+    const conserves = point !== undefined && keepsUnitMultiplier(point, from.context.neutral);
+    if (!conserves) space.set(basis, images);
     const model = new SlowModel(space, maxBasisSize, { row, column });
     const search = new Search(equation, model, first, { maxCalls, maxHalvings: 1, maxRenewals: 6 });
     if (!(await converge(search, method))) return { failure: 'the corrector does not converge' };
@@ -174,10 +127,8 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     if (!tangent)
       return { failure: 'the tangent does not converge; raise maxBasisSize or the horizon' };
     const at = search.current;
-    const stability = await analyseStability(equation, at, space, {
-      k,
-      isFinal: false,
-    });
+    if (conserves) await space.extend(columnsOf(basis), (await equation.linearize(at)).apply);
+    const stability = await analyseStability(equation, at, space, { k, isFinal: false });
     if (!stability.converged) return { failure: 'the multipliers do not converge' };
     model.shrink(stability.modes.multipliers.length);
     const neutral = Math.min(from.context.neutral, marginalModes(stability).length);
@@ -236,14 +187,6 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     return { parameters, state, residual: at.norm, ...stability.modes, warnings };
   }
 
-  analyse({ context: { point, neutral }, tangent }: CurveNode<Carried>): Examined {
-    if (!point) throw new TypeError('A node is analysed before it is corrected.');
-    const growth = activeModes(point, neutral).map((j) =>
-      Math.log(complex.abs(point.multipliers[j])),
-    );
-    return { point, growth, ...{ slope: tangent[tangent.length - 1] } };
-  }
-
   /** The analysis of the point as far beyond a turn as `far` lies before it. */
   *#beyond(turn: CurveNode<Carried>, far: TimestepperPoint): Steps<Examined | undefined> {
     const { flow, settings } = this.#equation;
@@ -251,37 +194,11 @@ export class SteadyCurve implements Curve<TimestepperPoint, TimestepperSpecialPo
     guess.set(mix(-1, flow.reduce(far.state), 2, turn.x));
     if (settings.free) guess[guess.length - 1] = far.parameters[settings.free.name];
     const node = yield* this.correct(guess, this.weigh(turn.tangent, turn.context), turn);
-    return 'failure' in node ? undefined : this.analyse(node);
-  }
-
-  /** At a fold one real multiplier crosses 1. A turn without that is the tip of a pitchfork. */
-  *#kindOfTurn({ node, before, after }: SteadyEvent): Steps<'fold' | 'branch'> {
-    const [near, far] = [before, after].sort((a, b) => Math.abs(slopeOf(a)) - Math.abs(slopeOf(b)));
-    // An end of the step that lies at the turn is on neither side of it.
-    const isAtTurn = Math.abs(slopeOf(near)) <= 0.01 * Math.abs(slopeOf(far));
-    const other = isAtTurn ? yield* this.#beyond(node, far.point) : near;
-    return other && (growingModes(other) - growingModes(far)) % 2 === 0 ? 'branch' : 'fold';
+    return 'failure' in node ? undefined : analyse(node);
   }
 
   *classify(event: SteadyEvent): Steps<TimestepperSpecialPoint | undefined> {
-    const { test, index, node, before, after } = event;
-    const { point } = event.analysis;
-    const warnings = point.warnings.filter(({ code }) => code !== 'MARGINAL_STABILITY');
-    if (test === 'fold') {
-      // With no multiplier near 1, the turn is an error of the tangent.
-      if (point.multipliers.every((z) => complex.distance(z, 1) > 0.1)) return undefined;
-      return { ...point, warnings, type: yield* this.#kindOfTurn(event), numerical: false };
-    }
-    const mode = activeModes(point, node.context.neutral).at(index);
-    if (mode === undefined) return undefined;
-    const { re, im } = point.multipliers[mode];
-    const found = { ...point, warnings, numerical: point.spurious[mode] };
-    // Noise splits a double real multiplier into a pair that is barely complex.
-    const { accuracy } = node.context;
-    if (Math.abs(im) > (accuracy ? 10 * derivativeError(accuracy) : 0)) {
-      return { ...found, type: 'hopf', frequency: Math.abs(point.values[mode].im) };
-    }
-    if (re < 0) return { ...found, type: 'period-doubling' };
-    return slopeOf(before) * slopeOf(after) <= 0 ? undefined : { ...found, type: 'branch' };
+    if (event.test !== 'fold') return crossingAt(event, event.index);
+    return yield* turnAt(event, (far) => this.#beyond(event.node, far));
   }
 }
