@@ -31,6 +31,9 @@ struct ValueReport {
 };
 constexpr int kReportSize = sizeof(ValueReport) / sizeof(double);
 
+// For each power of the eigenvalue, a number for each equation and each column, by columns.
+using ColumnSizes = std::vector<std::vector<double>>;
+
 namespace galerkin {
 
 inline MatrixPolynomial truncated(const MatrixPolynomial& t, const Truncation& cut) {
@@ -93,8 +96,10 @@ inline Complex pairing(const BandMatrix& y, int a, const BandMatrix& z, int b,
   return sum;
 }
 
-// For each equation, the size of each column. Its neighbours count too, since terms may cancel.
-inline std::vector<double> equationSizes(const BandMatrix& a, const Truncation& cut) {
+// For each equation, the size of each column. Its neighbours count too, since terms may cancel,
+// but no more than the `ceiling`, if there is one.
+inline std::vector<double> equationSizes(const BandMatrix& a, const Truncation& cut,
+                                         const std::vector<double>* ceiling = nullptr) {
   const size_t m = cut.unknowns;
   std::vector<double> own(m * a.cols), sizes(m * cut.count);
   a.forEach([&](int i, int j) { own[i % cut.unknowns + m * j] += magnitude(a(i, j)); });
@@ -102,6 +107,7 @@ inline std::vector<double> equationSizes(const BandMatrix& a, const Truncation& 
     const size_t middle = at + m * cut.first;
     sizes[at] = std::max({own[middle], middle >= m * m ? own[middle - m * m] : 0,
                           middle + m * m < own.size() ? own[middle + m * m] : 0});
+    if (ceiling) sizes[at] = std::clamp((*ceiling)[middle], own[middle], sizes[at]);
   }
   return sizes;
 }
@@ -131,12 +137,19 @@ inline void solveSmall(BandMatrix& a, std::vector<Complex>& b) {
 
 class GalerkinSpectrum {
  public:
-  GalerkinSpectrum(const MatrixPolynomial& t, const Truncation& cut, bool verify)
+  // `ceilings` may bound, for each power, the terms that were summed into each column of an
+  // equation.
+  GalerkinSpectrum(const MatrixPolynomial& t, const Truncation& cut, bool verify,
+                   const ColumnSizes& ceilings = {})
       : t_(t), cut_(cut), triples_(polynomialTriples(galerkin::truncated(t, cut), verify)) {
     for (Complex value : triples_.values) reports.push_back({value, 0, 0, 0, 0, 0, 0});
     if (!verify) return;
     for (Complex& value : triples_.values) value = std::isinf(value.real()) ? 0 : value;
-    for (const BandMatrix& a : t) sizes_.push_back(galerkin::equationSizes(a, cut));
+    for (size_t p = 0; p < t.size(); ++p) {
+      sizes_.push_back(galerkin::equationSizes(t[p], cut));
+      summands_.push_back(ceilings.empty() ? sizes_[p]
+                                           : galerkin::equationSizes(t[p], cut, &ceilings[p]));
+    }
     BandMatrix slopes;
     residuals_ = galerkin::applyPolynomial(t, false, cut, triples_.values, right(), &slopes);
     if (!isHermitian())
@@ -196,13 +209,17 @@ class GalerkinSpectrum {
     const int m = cut_.unknowns;
     double noise = 0;
     for (int equation = 0; equation < m; ++equation) {
-      double terms = 0, floor = 0, error = 0, tail = 0, weight = 0, power = 1;
-      for (const auto& sizes : sizes_) {
+      auto weighted = [&](const std::vector<double>& sizes) {
         double square = 0;
         for (int i = 0; i < cut_.count; ++i)
           square += sizes[equation + m * i] * sizes[equation + m * i] * std::norm(right()(i, j));
-        terms += power * std::sqrt(square);
-        for (int i = 0; i < m; ++i) floor += power * sizes[equation + m * (cut_.smoothest + i)];
+        return std::sqrt(square);
+      };
+      double terms = 0, summands = 0, floor = 0, error = 0, tail = 0, weight = 0, power = 1;
+      for (size_t p = 0; p < sizes_.size(); ++p) {
+        terms += power * weighted(sizes_[p]);
+        summands += power * weighted(summands_[p]);
+        for (int i = 0; i < m; ++i) floor += power * sizes_[p][equation + m * (cut_.smoothest + i)];
         power *= modulus(triples_.values[j]);
       }
       for (int i = equation; i < residuals_.rows; i += m)
@@ -211,7 +228,7 @@ class GalerkinSpectrum {
       const double scale = std::max(terms + floor * length, 1e-300);
       reports[j].residual = std::max(reports[j].residual, std::sqrt(error + tail) / scale);
       reports[j].tail = std::max(reports[j].tail, std::sqrt(tail) / scale);
-      noise += 4 * kEpsilon * terms * std::sqrt(weight);
+      noise += 4 * kEpsilon * summands * std::sqrt(weight);
     }
     return noise;
   }
@@ -241,7 +258,8 @@ class GalerkinSpectrum {
   Truncation cut_;
   Eigentriples triples_;
   BandMatrix residuals_, leftResiduals_;
-  std::vector<std::vector<double>> sizes_;
+  // The first scales a residual, and the second the rounding in the matrices.
+  ColumnSizes sizes_, summands_;
 };
 
 // Copies the reports, and the right vectors unless `vectors` is null.

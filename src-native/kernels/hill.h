@@ -51,6 +51,22 @@ class HillMatrices {
     return t;
   }
 
+  // A generous bound on the terms that add up to each column. On a short period it is far below
+  // the next column, whose size would drown the growth of the longest wave.
+  ColumnSizes ceilings(double exponent) const {
+    const size_t m = unknowns;
+    ColumnSizes sizes(degree + 1, std::vector<double>(m * m * (2 * modes_ + 1)));
+    for (size_t index = 0; index < terms_.size; ++index) {
+      const HillTerm& term = terms_[index];
+      double size = 0;
+      for (int k = -term.bandwidth; k <= term.bandwidth; ++k) size += magnitude(mode(index, k));
+      for (int l = -modes_; l <= modes_; ++l)
+        sizes[term.power][term.equation + m * position(l, term.unknown)] +=
+            64 * size * magnitude(symbol(term.order, exponent + wavenumber_ * l, 0));
+    }
+    return sizes;
+  }
+
   // The mean of an equation that is a derivative vanishes at exponent 0, which makes every λ an
   // eigenvalue. Its first Taylor coefficient that does not vanish gives the limit of the spectra.
   void restoreVanishingRows(MatrixPolynomial& t) const {
@@ -165,7 +181,7 @@ inline void hillSpectra(Span<int> terms, Dense<Complex> coefficients, double wav
   parallelFor(exponents.size, [&](size_t j) {
     MatrixPolynomial t = matrices.at(exponents[j], 0);
     if (exponents[j] == 0) matrices.restoreVanishingRows(t);
-    const GalerkinSpectrum spectrum(t, cut, verify);
+    const GalerkinSpectrum spectrum(t, cut, verify, matrices.ceilings(exponents[j]));
     writeSpectrum(spectrum, &reports[kReportSize * count * j],
                   vectors.size ? &vectors[cut.count * count * j] : nullptr);
     const Collision collision =

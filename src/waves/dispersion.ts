@@ -86,9 +86,11 @@ export function crossovers(monomials: readonly Monomial[]): [number, number] {
             complex.abs(complex.div(a.coefficient, b.coefficient)) ** (1 / (b.order - a.order)),
         ),
     )
-    .filter((k) => k > 1e-12 && k < 1e12)
+    .filter((k) => k > 0 && k < Infinity)
     .sort((a, b) => a - b);
-  return [found[0] ?? 1, found.at(-1) ?? 1];
+  // One that is this far from the rest comes from a coefficient that is zero but for rounding.
+  const kept = found.filter((k) => Math.abs(Math.log10(k / found[found.length >> 1])) < 12);
+  return [kept[0] ?? 1, kept.at(-1) ?? 1];
 }
 
 export const geometric = (from: number, to: number, perOctave: number): number[] =>
@@ -106,7 +108,7 @@ export function wavenumberGrid(from: number, to: number, perOctave: number): num
 export const risesWithoutBound = (monomials: readonly Monomial[], wavenumber: number): boolean =>
   [wavenumber, -wavenumber].some((k) => {
     const [earlier, last] = ratesAt(monomials, [k / 16, k]).map(({ rate }) => rate.re);
-    return earlier > 0 && last > 2 * earlier;
+    return earlier > 0 && last > 1.3 * earlier;
   });
 
 /** How many neighbours of a grid share one radius in the search for bubbles. */

@@ -374,3 +374,8 @@ test('what cannot be trusted is a warning or an error', () => {
   assertFails(() => hill({ equations: mathieu.equations }), 'INVALID_ARGUMENT', /period/);
   assertFails(() => hill(nagumo, { basis: 'fourier' }), 'INVALID_ARGUMENT', /hermite/);
 });
+
+test('a short period does not drown the growth of the longest wave', () => {
+  const { maxGrowth } = hill({ period: 1e-3, equations: ["lambda*u = -u'''' + 0.01*u"] });
+  assertClose(maxGrowth, 0.01, 1e-12);
+});

@@ -148,3 +148,18 @@ test('problems with no answer, and bad input', () => {
   assertFails(() => spreadingSpeed(line("lambda*u = -u'' + u")), 'ILL_POSED');
   assertFails(() => spreadingSpeed(ALLEN_CAHN), 'INVALID_EQUATION', /constant/);
 });
+
+test('spreading where weighted norms hold only up to some rate of decay', () => {
+  // λ = (1 + ν²)/(1 − ν²) has a pole at ν = −1.
+  const decay = Math.sqrt(Math.sqrt(5) - 2);
+  const { speed } = spreadingSpeed(line("lambda*(u - u'') = u'' + u"));
+  assertClose(speed, (1 + decay ** 2) / (decay - decay ** 3), 1e-9);
+  // To the left, short waves are damped only while Re ν ≤ 1/3.
+  const burgers = line("lambda*u = -u''' + u'' + u");
+  assertClose(spreadingSpeed(burgers, { direction: 'left' }).speed, -29 / 9, 1e-9);
+});
+
+test('a spreading speed depends neither on units nor on a fast rotation', () => {
+  assertClose(spreadingSpeed(line("lambda*u = 1e-30*u'' + u")).speed, 2e-15, 1e-9, 0);
+  assertClose(spreadingSpeed(line("lambda*u = u'' + (1 + 1e6*i)*u")).speed, 2, 1e-7);
+});

@@ -1,6 +1,6 @@
 // A periodic operator in the Fourier basis.
 import { packComplex } from '../../core/arrays.js';
-import { largest, range } from '../../core/lists.js';
+import { largest } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import type { Warning } from '../../core/types.js';

@@ -7,7 +7,7 @@ import type { OperatorProblem } from '../../equations/operator.js';
 import { type NewtonSystem, newton } from '../../linalg/newton.js';
 import { readLineOperator } from '../line-operator.js';
 import { Dispersion } from './dispersion.js';
-import { type Crest, envelopeBound, growthToSpread } from './envelope.js';
+import { type Crest, decayLimit, envelopeBound, growthToSpread } from './envelope.js';
 import { type LinePencil, linePencil } from './pencil.js';
 import { exponentResidual } from './pointwise-spectrum.js';
 import { Search } from './restarts.js';
@@ -61,11 +61,20 @@ class FrontSearch {
     this.#settings = settings;
   }
 
+  /** Relative to the size of a root, so that the error is small beside its growth. */
+  #toleranceAt(frequency: number): number {
+    const { tolerance = 1e-10 } = this.#settings;
+    return Math.max(1e-13, tolerance * Math.min(1, (10 * this.#growth) / Math.abs(frequency)));
+  }
+
   /** The singularity of the moving frame that is nearest to neutral at about this frequency. */
   #doubleRoot(speed: number, frequency: number): DoubleRoot | undefined {
     const unit = this.#growth;
     const pencil = { ...linePencil(this.#dispersion.inFrame(speed), unit), unit };
-    const search = new Search(pencil, this.#settings);
+    const search = new Search(pencil, {
+      ...this.#settings,
+      tolerance: this.#toleranceAt(frequency),
+    });
     const near = complex.of(0.1 * unit, frequency);
     try {
       const [{ value, pinch, error }] = search.nearest(near, approachFromRight(pencil, near));
@@ -93,7 +102,12 @@ class FrontSearch {
       },
       step: (_, [growth]) => Float64Array.of(growth / roots[roots.length - 1].pinch.re),
     };
-    const tolerance = 10 * Math.max(this.#settings.tolerance ?? 0, 1e-10);
+    const tolerance =
+      10 *
+      Math.max(
+        this.#toleranceAt(first),
+        (1e-10 * this.#growth) / Math.max(this.#growth, Math.abs(first)),
+      );
     const { status } = newton(system, [speed], {
       residualTolerance: tolerance * Math.max(this.#growth, Math.abs(first)),
       stepTolerance: 0,
@@ -113,9 +127,10 @@ class FrontSearch {
   }
 }
 
-function readDispersion(problem: unknown): Dispersion {
+function readState(problem: unknown) {
   const operator = readLineOperator(problem, 'spreadingSpeed');
-  if (linePencil(operator).isConstant) return new Dispersion(operator, 0);
+  const pencil = linePencil(operator);
+  if (pencil.isConstant) return { pencil, dispersion: new Dispersion(operator, 0) };
   throw new ResolventError(
     'INVALID_EQUATION',
     'spreadingSpeed needs constant coefficients: give the linearization about the state that is invaded.',
@@ -143,9 +158,10 @@ export function spreadingSpeed(
     ...settings
   } = readOptions('spreadingSpeed', options, OPTIONS);
   const sign = direction === 'right' ? 1 : -1;
-  const dispersion = readDispersion(problem);
-  const growth = growthToSpread(dispersion, sign);
-  const envelope = envelopeBound(dispersion, sign, growth);
+  const { pencil, dispersion } = readState(problem);
+  const growth = growthToSpread(dispersion);
+  const limit = decayLimit(dispersion, pencil, sign, growth);
+  const envelope = envelopeBound(dispersion, sign, growth, limit);
   const search = new FrontSearch(dispersion, growth, settings);
   const [bound, { stats }] = [sign * envelope.speed, search];
   if (envelope.decay === Infinity) {
