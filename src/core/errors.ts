@@ -1,8 +1,10 @@
+import type { Code } from './codes.js';
+
 /** The base of every error that the library throws. `code` is stable across releases. */
 export class ResolventError extends Error {
-  readonly code: string;
+  readonly code: Code;
 
-  constructor(code: string, message: string, options?: ErrorOptions) {
+  constructor(code: Code, message: string, options?: ErrorOptions) {
     super(message, options);
     this.name = 'ResolventError';
     this.code = code;
@@ -10,10 +12,10 @@ export class ResolventError extends Error {
 }
 
 /** An iteration fell short. `partial` holds what it found, in the shape of a result. */
-export class ConvergenceError<Partial = unknown> extends ResolventError {
-  readonly partial: Partial;
+export class ConvergenceError<Found = unknown> extends ResolventError {
+  readonly partial: Found;
 
-  constructor(message: string, partial: Partial, code = 'NO_CONVERGENCE') {
+  constructor(message: string, partial: Found, code: Code = 'NO_CONVERGENCE') {
     super(code, message);
     this.name = 'ConvergenceError';
     this.partial = partial;
@@ -25,7 +27,7 @@ export class ParseError extends ResolventError {
   readonly line: number | undefined;
   readonly column: number | undefined;
 
-  constructor(code: string, message: string, place: { line?: number; column?: number } = {}) {
+  constructor(code: Code, message: string, place: { line?: number; column?: number } = {}) {
     super(code, message);
     this.name = 'ParseError';
     this.line = place.line;
@@ -33,7 +35,7 @@ export class ParseError extends ResolventError {
   }
 }
 
-export function hasCode(error: unknown, ...codes: string[]): error is ResolventError {
+export function hasCode(error: unknown, ...codes: Code[]): error is ResolventError {
   return error instanceof ResolventError && codes.includes(error.code);
 }
 

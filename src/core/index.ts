@@ -1,3 +1,4 @@
+export type { Code } from './codes.js';
 export * as complex from './complex.js';
 export { ConvergenceError, ParseError, ResolventError } from './errors.js';
 export type { DenseLike, ForeignMatrix, MatrixLike } from './matrix-input.js';

@@ -1,3 +1,5 @@
+import type { Code } from './codes.js';
+
 export interface Complex {
   re: number;
   im: number;
@@ -13,7 +15,7 @@ export type Entry<F extends Field> = F extends 'real' ? number : Complex;
 
 /** Something about a result that could not be verified. `code` is stable across releases. */
 export interface Warning {
-  code: string;
+  code: Code;
   message: string;
 }
 

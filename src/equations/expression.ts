@@ -1,4 +1,5 @@
 // Expressions as a graph in which equal parts are shared, which keeps high derivatives small.
+import type { Code } from '../core/codes.js';
 import * as complex from '../core/complex.js';
 import { ParseError, ResolventError } from '../core/errors.js';
 import type { Complex, Scalar } from '../core/types.js';
@@ -46,7 +47,7 @@ export type Expression = Shape & {
   built?: Map<string, Expression>;
 };
 
-export function errorAt(place: Place | undefined, code: string, cause: string): ParseError {
+export function errorAt(place: Place | undefined, code: Code, cause: string): ParseError {
   if (!place) return new ParseError(code, cause);
   const { label, text, column } = place;
   const from = Math.max(0, column - 50);

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import type { Code } from '../core/codes.js';
 import { ResolventError } from '../core/errors.js';
 import { defaultThreads } from './default-threads.js';
 import type { Kernels } from './kernels.js';
@@ -16,7 +17,7 @@ function guard(exports: object): object {
       try {
         return kernel(...args);
       } catch (error) {
-        const { code = 'NATIVE_FAILURE', message } = error as NodeJS.ErrnoException;
+        const { code = 'NATIVE_FAILURE', message } = error as Error & { code?: Code };
         throw new ResolventError(code, message);
       }
     };

@@ -19,12 +19,13 @@ import { type Factorization, releasing } from '../linalg/factorization.js';
 import { denseProduct, inner, times } from '../linalg/products.js';
 import { Factorizer } from '../linalg/solve.js';
 import { combine, equilibrate } from '../linalg/sums.js';
+import { backwardWeight } from './backward-error.js';
 import { Cell } from './contour/cell.js';
 import { linkedGroups } from './contour/polish.js';
 import type { Eigenpair } from './contour/problem.js';
 import { type ContourOptions, reachOf, reportInside } from './contour/result.js';
 import { findSingularity, isAnalyticInside, isRealOn } from './contour/singularities.js';
-import { type AnalyticMatrix, type Terms, backwardWeight, sumOfTerms } from './matrix-function.js';
+import { type AnalyticMatrix, type Terms, sumOfTerms } from './matrix-function.js';
 import { type NonlinearEigResult, matrixResult, solveByContours } from './matrix-resolvent.js';
 import { ReducedBasis } from './reduced-basis.js';
 
@@ -145,7 +146,8 @@ class Reduction {
     this.stats.contours += small.stats.contours;
     this.stats.nodes += small.stats.nodes;
     this.stats.basisSize = problem.size;
-    return small.conditions.includes(Infinity) ? undefined : small;
+    const isDoubtful = small.warnings.some(({ code }) => code === 'INCOMPLETE_SEARCH');
+    return isDoubtful || small.conditions.includes(Infinity) ? undefined : small;
   }
 
   /**

@@ -1,7 +1,6 @@
 // A matrix that depends on the eigenvalue, as the user gives it and as solvers use it.
 import * as complex from '../core/complex.js';
 import { invalidArgument } from '../core/errors.js';
-import { range } from '../core/lists.js';
 import type { MatrixLike } from '../core/matrix-input.js';
 import { isRecord } from '../core/options.js';
 import type { AnyMatrix } from '../core/sparse-matrix.js';
@@ -86,19 +85,4 @@ export function readMatrixFunction(problem: unknown, near: Complex): AnalyticMat
     );
   const family = readFixedFamily(given, near);
   return withoutParameters(family, family.size);
-}
-
-/**
- * What a residual at `z` is relative to. The terms may all vanish at an eigenvalue, even to a high
- * order, so their change over a short distance, `reach`, counts too.
- */
-export function backwardWeight(problem: AnalyticMatrix, z: Complex, reach: number): number {
-  const [weight, slope] = [problem.weight(z), problem.weight(z, 1)];
-  const linear = Math.max(weight, (complex.abs(z) + reach) * slope);
-  if (weight > reach * slope) return linear;
-  // The least of several directions, since an exponential soars in some.
-  const nearby = range(4).map((k) =>
-    problem.weight(complex.add(z, complex.polar(reach, 0.4 + (k * Math.PI) / 2))),
-  );
-  return Math.max(linear, Math.min(...nearby) || 0);
 }

@@ -9,9 +9,10 @@ import { normalizeColumns } from '../linalg/columns.js';
 import { releasing } from '../linalg/factorization.js';
 import { inner, times } from '../linalg/products.js';
 import { Factorizer } from '../linalg/solve.js';
-import { scaleRowsAndColumns } from '../linalg/sums.js';
+import { scaleRowsAndColumns, scaled } from '../linalg/sums.js';
 import { native } from '../native/addon.js';
 import { getThreads } from '../native/info.js';
+import { backwardWeight, cancelledWeight } from './backward-error.js';
 import { balance } from './balance.js';
 import type { Linearization, Resolvent } from './contour/problem.js';
 import {
@@ -23,7 +24,7 @@ import {
   reachOf,
 } from './contour/result.js';
 import { searchRegion } from './contour/search.js';
-import { type AnalyticMatrix, backwardWeight } from './matrix-function.js';
+import type { AnalyticMatrix } from './matrix-function.js';
 
 export type NonlinearEigOptions = ContourOptions;
 
@@ -116,13 +117,21 @@ class MatrixResolvent implements Resolvent {
     }
   }
 
+  amplification(z: Complex): number {
+    const x = new Random(this.#seed).matrix(this.size, 1);
+    return releasing(this.#factorizer.lu(this.#at(z)), (factor) =>
+      factor.singular ? Infinity : factor.applyInverse(times(this.#at(z, 1), x)).normFrobenius(),
+    );
+  }
+
   linearize(z: Complex): Linearization | undefined {
     const slope = this.#at(z, 1);
     const factor = this.#factorizer.lu(this.#at(z));
     if (factor.singular) return void factor.release();
     return {
       newtonImage: (x) => factor.solveAccurately(times(slope, x)),
-      assess: (value, _, x) => {
+      assess: (value, _, image) => {
+        const x = scaled(1 / image.normFrobenius(), image);
         const y = factor.applyInverse(x, 'C');
         const overlap = complex.abs(inner(y, times(slope, x)));
         const condition =
@@ -134,11 +143,11 @@ class MatrixResolvent implements Resolvent {
             x.normFrobenius() *
             y.normFrobenius()) /
           overlap;
+        const plain = condition * backwardWeight(this.#problem, value, this.#reach);
+        const hidden = condition * cancelledWeight(this.#problem, value, this.#reach);
         return {
           condition: Math.min(Number.MAX_VALUE, condition),
-          error:
-            Number.EPSILON *
-            Math.min(balanced, condition * backwardWeight(this.#problem, value, this.#reach)),
+          error: Number.EPSILON * Math.max(Math.min(balanced, plain), hidden || 0),
         };
       },
       release: () => factor.release(),

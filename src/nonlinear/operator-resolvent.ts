@@ -1,117 +1,23 @@
 // The resolvent of a differential operator, discretized to the degree that a contour needs.
 // See Colbrook and Townsend, "Avoiding discretization issues for nonlinear eigenvalue problems".
-import { firstNonFinite, interleave, maxAbs } from '../core/arrays.js';
+import { interleave, maxAbs } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
-import { indicesWhere, largest, range, sum } from '../core/lists.js';
+import { largest, range, sum } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import { Random } from '../core/random.js';
 import type { Complex } from '../core/types.js';
 import { inner } from '../linalg/products.js';
 import { scaled } from '../linalg/sums.js';
-import { FIRST_LENGTH, Grid } from '../spectral/grid.js';
-import type { IntervalOperator, Piece } from '../spectral/interval-operator.js';
+import type { Grid } from '../spectral/grid.js';
+import type { IntervalOperator } from '../spectral/interval-operator.js';
 import { operatorResidual } from '../spectral/residual.js';
-import {
-  type Series,
-  basisIntegral,
-  chebyshevPoint,
-  evaluate,
-  product,
-  valuesOf,
-} from '../spectral/series.js';
-import { FactoredOperator, type RightSide } from '../spectral/ultraspherical.js';
+import { type Series, basisIntegral, chebyshevPoint, valuesOf } from '../spectral/series.js';
+import { FactoredOperator } from '../spectral/ultraspherical.js';
 import type { Linearization, Resolvent } from './contour/problem.js';
+import { OperatorProbes } from './operator-probes.js';
 
-/** Probes reach half the degree of the grid, so they oscillate as fast as what it resolves. */
-function randomProbes(
-  grid: Grid,
-  count: number,
-  random: Random,
-  weights: number[],
-  shape: (series: Series, piece: number) => Series = (series) => series,
-): RightSide {
-  const probe = () =>
-    grid.rightSide((piece, row) =>
-      shape(
-        interleave(random.vector(grid.lengths[piece] >> 1).map((entry) => entry * weights[row])),
-        piece,
-      ),
-    );
-  return {
-    interior: Matrix.joinColumns(range(count).map(probe)),
-    boundary: new Matrix(grid.operator.functionals.length, count, 'complex'),
-  };
-}
-
-/** The size of each equation, so that a probe excites them all alike. */
-function rowWeights(operator: IntervalOperator, z: Complex): number[] {
-  return operator.source.rows.map(
-    (_, row) =>
-      largest(
-        operator.pieces.flatMap(({ rows }) =>
-          rows[row].terms.map((term) => maxAbs(term.coefficient(z, false))),
-        ),
-      ) || 1,
-  );
-}
-
-/**
- * An equation with no condition, such as Legendre's, answers a smooth probe smoothly at any
- * eigenvalue. So its grid must be told how fast the eigenfunctions oscillate: the probes have to
- * reach the degree from which its highest derivative outweighs the other terms.
- */
-function firstLength({ rows }: Piece, points: readonly Complex[]): number {
-  const degrees = rows
-    .filter(({ freedom, lead }) => freedom === 0 && lead.order > 0)
-    .flatMap(({ terms, lead }) =>
-      points.flatMap((z) =>
-        [-0.6, 0.1, 0.5].map((t) => {
-          const sizes = terms.map((term) => complex.abs(evaluate(term.coefficient(z, false), t)));
-          const leading = largest(sizes.filter((_, m) => terms[m].order === lead.order));
-          const wavenumbers = terms.map(({ order }, m) =>
-            order < lead.order ? (sizes[m] / leading) ** (1 / (lead.order - order)) : 0,
-          );
-          return Math.sqrt(1 - t * t) * largest(wavenumbers.filter(Number.isFinite));
-        }),
-      ),
-    );
-  return FIRST_LENGTH + 8 * Math.floor((2.5 * largest(degrees)) / 8);
-}
-
-/**
- * The coarsest grid that resolves the response to a probe at each point. At a singular end a
- * general probe has a response with logarithms, which no eigenfunction has. So these probes vanish
- * there, and are short, since rounding in a long one is enough to bring the logarithms back.
- */
-function resolvingGrid(
-  operator: IntervalOperator,
-  points: readonly Complex[],
-  random: Random,
-): Grid {
-  const vanishing = (series: Series, piece: number) => {
-    const ends = indicesWhere(operator.pieces[piece].singular, Boolean);
-    const factors = ends.flatMap((end) =>
-      range(12).map(() => Float64Array.of(0.5, 0, 0.5 - end, 0)),
-    );
-    return factors.reduce(product, ends.length ? series.subarray(0, 16) : series);
-  };
-  const tolerance = operator.pieces.some((piece) => piece.singular.includes(true)) ? 1e-12 : 1e-14;
-  let grid = new Grid(
-    operator,
-    operator.pieces.map((piece) => firstLength(piece, points)),
-  ).refined(1);
-  for (const z of points.toSorted((a, b) => complex.abs(b) - complex.abs(a))) {
-    for (;;) {
-      const u = new FactoredOperator(grid, z).solve(
-        randomProbes(grid, 1, random, rowWeights(operator, z), vanishing),
-      );
-      const isShort = firstNonFinite(u.data) >= 0 ? [] : grid.unresolved(u, tolerance);
-      if (!isShort.includes(true)) break;
-      grid = grid.refined(1.4, (piece) => isShort[piece]);
-    }
-  }
-  return grid;
-}
+/** The coefficients of a function that is smooth enough for any term to be applied to it. */
+const SMOOTH_LENGTH = 6;
 
 /** The weights at the Chebyshev points that give each T_k the value moments[k], times their count. */
 function weightsOf(moments: Series, count: number): Float64Array {
@@ -124,7 +30,7 @@ function weightsOf(moments: Series, count: number): Float64Array {
 export class OperatorResolvent implements Resolvent {
   readonly grid: Grid;
   readonly size: number;
-  readonly #weights: number[];
+  readonly #probes: OperatorProbes;
   readonly #seed: number | undefined;
   readonly #reach: number;
   #finer: Grid | undefined;
@@ -137,15 +43,15 @@ export class OperatorResolvent implements Resolvent {
     reach: number,
     seed?: number,
   ) {
-    this.grid = resolvingGrid(operator, points, new Random(seed)).refined(1 + 0.4 * effort);
+    this.#probes = new OperatorProbes(operator, points, 1 + 0.4 * effort, seed);
+    this.grid = this.#probes.grid;
     this.size = this.grid.size;
-    this.#weights = rowWeights(operator, points[0]);
     this.#seed = seed;
     this.#reach = reach;
   }
 
   *solve(nodes: readonly Complex[], probes: number): Generator<Matrix> {
-    const rhs = randomProbes(this.grid, probes, new Random(this.#seed), this.#weights);
+    const rhs = this.#probes.take(probes);
     for (const z of nodes)
       yield new Matrix(
         this.size * probes,
@@ -153,6 +59,22 @@ export class OperatorResolvent implements Resolvent {
         'complex',
         new FactoredOperator(this.grid, z).solve(rhs).data,
       );
+  }
+
+  /** Each unknown is as large as in the response to a probe, so that its unit does not matter. */
+  amplification(z: Complex): number {
+    const [{ grid }, random] = [this, new Random(this.#seed)];
+    const system = new FactoredOperator(grid, z);
+    const response = system.solve(this.#probes.take(1));
+    const [x, pieces] = [new Matrix(this.size, 1, 'complex'), range(grid.lengths.length)];
+    grid.operator.source.unknowns.forEach((_, unknown) => {
+      const size = largest(pieces.map((piece) => maxAbs(grid.series(response, piece, unknown))));
+      const series = interleave(random.vector(SMOOTH_LENGTH).map((entry) => entry * size));
+      for (const piece of pieces) grid.addSeries(x, piece, unknown, series);
+    });
+    // A probe spreads over all degrees, so each eigenfunction gets only a part of it.
+    const spread = Math.sqrt(this.size);
+    return (spread * system.solve(system.applySlope(x)).normFrobenius()) / maxAbs(x.data);
   }
 
   linearize(z: Complex): Linearization | undefined {

@@ -1,4 +1,5 @@
 // The reasons to doubt a set of multipliers.
+import type { Code } from '../core/codes.js';
 import * as complex from '../core/complex.js';
 import { indicesWhere, largest, pick } from '../core/lists.js';
 import type { Complex, Warning } from '../core/types.js';
@@ -17,7 +18,7 @@ export function stabilityWarnings(stability: Stability): Warning[] {
       !tiny.includes(j) && conditions[j] > 100 && conditions[j] * errors[j] > 1e-3 * complex.abs(z),
   );
   const crowded = where((z, j) => complex.distance(z, 1) < Math.min(1e-3, 1e3 * margins[j]));
-  const doubts: [code: string, affected: number[], what: string][] = [
+  const doubts: [code: Code, affected: number[], what: string][] = [
     [
       'SPURIOUS_MODES',
       where((_, j) => spurious[j]),

@@ -153,7 +153,7 @@ test('every probability has a small relative error', () => {
 });
 
 test('bad input', () => {
-  assertFails(() => stationaryDistribution(Matrix.identity(3)), 'NOT_UNIQUE');
+  assertFails(() => stationaryDistribution(Matrix.identity(3)), 'NOT_ISOLATED');
   assertFails(
     () =>
       stationaryDistribution([

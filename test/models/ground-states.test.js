@@ -35,7 +35,7 @@ test('a threshold is undecided, and a potential just off it is not', () => {
     const result = boundStates({ potential });
     assert.deepEqual(
       [result.verdict, result.countRange, warningCodes(result)],
-      ['undecided', [0, 1], ['UNDECIDED']],
+      ['undecided', [0, 1], ['UNVERIFIED']],
     );
     for (const [factor, count] of [
       [1 - 1e-7, 0],

@@ -409,3 +409,17 @@ test('root refinement is cubic by Halley and quadratic by Newton', () => {
   );
   assertFails(() => refineEigenvalue(scalar('exp(lambda)'), { near: 0 }), 'NO_CONVERGENCE');
 });
+
+test('an eigenvalue is told from a pole beside it', () => {
+  for (const gap of [1e-4, 1e-9]) {
+    const problem = scalar(`(lambda - 0.5)*(1 - ${gap}/(lambda - 0.2))`);
+    const { values } = nonlinearEig(problem, { region: disc(0, 1) });
+    assertSpectrum(values, [0.2 + gap, 0.5], 1e-13);
+  }
+});
+
+test('a function that cancels within itself has its double roots', () => {
+  const result = nonlinearEig(scalar('1 - cos(lambda)'), { region: disc(3, 4) });
+  assertSpectrum(result.values, [0, 0, 2 * Math.PI, 2 * Math.PI], 1e-7);
+  assert.deepEqual(warningCodes(result), ['DEFECTIVE']);
+});

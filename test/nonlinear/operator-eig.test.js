@@ -288,3 +288,24 @@ test('a branch cut and a singular problem are reported', () => {
     'SINGULAR_PENCIL',
   );
 });
+
+test('a value at which a condition vanishes is found', () => {
+  const boundary = ['(lambda - 3)*u(0) = 0', 'u(1) = 0'];
+  const problem = dirichlet("u'' + lambda*u = 0", 0, 1, { boundary });
+  assertSpectrum(operatorEig(problem, { region: disc(6, 5) }).values, [3, Math.PI ** 2], 1e-11);
+});
+
+test('strong convection gives every value, a warning or an error', () => {
+  for (const speed of [2, 8, 12, 16, 20]) {
+    const problem = dirichlet(`u'' + ${speed}*u' + lambda*u = 0`, 0, 'pi');
+    const offset = speed ** 2 / 4;
+    let result;
+    try {
+      result = operatorEig(problem, { region: disc(offset + 5, 6) });
+    } catch (error) {
+      assert.ok(speed > 8 && /far from normal/.test(error.message), error.message);
+    }
+    if (result && !warningCodes(result).includes('INCOMPLETE_SEARCH'))
+      assertSpectrum(result.values, [offset + 1, offset + 4, offset + 9], 1e-4);
+  }
+});

@@ -113,3 +113,15 @@ test('the butterfly matches the least modulus of its symbol', () => {
     },
   );
 });
+
+test('an integral in the equation moves the value of the constant mode', () => {
+  const problem = {
+    domain: [0, 'pi'],
+    equations: ["-u'' + 2*integral(u) - lambda*u"],
+    boundary: ["u'(0)", "u'(pi)"],
+  };
+  const result = pseudospectra(problem, { region: { re: [-1, 10], im: [0.1, 1] }, grid: 5 });
+  forEachPoint(result, (value, z) =>
+    assertClose(value, distanceTo([2 * Math.PI, 1, 4, 9, 16], z), 1e-8),
+  );
+});

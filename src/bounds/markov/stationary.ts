@@ -109,7 +109,7 @@ function recurrentStates(rates: Rates): number[] {
   const closed = indicesWhere(Array.from(outflows(relabelled(rates, label, count))), (x) => !x);
   if (closed.length === 1) return indicesWhere(Array.from(label), (one) => one === closed[0]);
   throw new ResolventError(
-    'NOT_UNIQUE',
+    'NOT_ISOLATED',
     `The chain has ${closed.length} closed classes, so its stationary distribution is not unique. States ${label.indexOf(closed[0])} and ${label.indexOf(closed[1])} never reach each other. Solve each class alone.`,
   );
 }

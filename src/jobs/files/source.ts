@@ -1,5 +1,6 @@
 // The text of a job file, and the places in it.
 import { type Node, isMap, isNode, isScalar, isSeq } from 'yaml';
+import type { Code } from '../../core/codes.js';
 import { ParseError, ResolventError } from '../../core/errors.js';
 import { fileChunks } from '../../io/files.js';
 import { textLines } from '../../io/text.js';
@@ -115,7 +116,7 @@ export class Source {
     return this.#errorAt(start, error.code, error.message);
   }
 
-  #errorAt(offset: number, code: string, cause: string): ParseError {
+  #errorAt(offset: number, code: Code, cause: string): ParseError {
     const before = this.#text.slice(0, offset).split('\n');
     const [line, column] = [before.length, before[before.length - 1].length + 1];
     const lead = Math.min(column - 1, EXCERPT_REACH);

@@ -1,9 +1,10 @@
 // Turns YAML, or JSON, which is part of it, into plain data, in bounded time and memory.
 import { Composer, Lexer, type Node, Parser, type YAMLMap, isAlias, isMap, isSeq } from 'yaml';
+import type { Code } from '../../core/codes.js';
 import { isRecord } from '../../core/options.js';
 
 /** Makes the error for a mistake at an offset in the text. */
-export type Blame = (offset: number, cause: string, code?: string) => Error;
+export type Blame = (offset: number, cause: string, code?: Code) => Error;
 
 const MAX_DEPTH = 64;
 /** The parser keeps a few hundred bytes for each token. An entry of a matrix takes four. */
@@ -110,7 +111,7 @@ class Expansion {
     for (const part of parts) this.#charge(part, alias, depth + 1);
   }
 
-  #error(node: Node | null, cause: string, code?: string): Error {
+  #error(node: Node | null, cause: string, code?: Code): Error {
     return this.#blame(node?.range?.[0] ?? 0, cause, code);
   }
 }

@@ -71,7 +71,10 @@ export async function runTasks(
 
   function recordCrash(task: number, cause: string): Outcome {
     const hint = cause === 'SIGKILL' ? ' It may have run out of memory.' : '';
-    const error = { code: 'WORKER_FAILED', message: `The process ended with ${cause}.${hint}` };
+    const error = {
+      code: 'WORKER_FAILED' as const,
+      message: `The process ended with ${cause}.${hint}`,
+    };
     store?.write(task, parametersAt(job, Math.floor(task / pieceCount(job))), { error });
     return { error };
   }

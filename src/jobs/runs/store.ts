@@ -1,6 +1,7 @@
 // A folder of results. docs/jobs.md describes its format, which later releases must go on reading.
 import { existsSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import type { Code } from '../../core/codes.js';
 import { ResolventError } from '../../core/errors.js';
 import { isRecord } from '../../core/options.js';
 import { version } from '../../core/version.js';
@@ -16,7 +17,7 @@ const MANIFEST = 'resolvent-run.json';
 const TASKS_PER_FOLDER = 1000;
 
 export interface Failure {
-  code: string;
+  code: Code;
   message: string;
   column?: number;
   partial?: unknown;

@@ -1,5 +1,6 @@
 // Cuts a region into tiles that overlap a little. The seams are placed only when the results are
 // in, where no eigenvalue is near, so each is counted once whichever way it was rounded.
+import type { Code } from '../../core/codes.js';
 import * as complex from '../../core/complex.js';
 import { linspace, range } from '../../core/lists.js';
 import { required } from '../../core/options.js';
@@ -121,7 +122,7 @@ function merge(results: Result[], options: Result, split: readonly number[]): Re
     .sort(byPosition(scale));
 
   const warnings: Warning[] = mergedWarnings(results).filter(({ code }) => code !== 'ON_BOUNDARY');
-  const warn = (code: string, entries: Found[], what: string) => {
+  const warn = (code: Code, entries: Found[], what: string) => {
     const values = entries.slice(0, 4).map(({ value }) => complex.format(value));
     if (values.length > 0) warnings.push({ code, message: `${values.join(', ')}: ${what}` });
   };

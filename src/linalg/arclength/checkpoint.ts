@@ -3,6 +3,7 @@
 // stored examples are in test/checkpoints.
 import { createHash } from 'node:crypto';
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
+import type { Code } from '../../core/codes.js';
 import { maxAbs } from '../../core/arrays.js';
 import { ResolventError } from '../../core/errors.js';
 import { accessing, writeAtomically } from '../../core/files.js';
@@ -179,7 +180,7 @@ export class Checkpoint<State extends object> {
     });
   }
 
-  #refusal(code: string, reason: string): ResolventError {
+  #refusal(code: Code, reason: string): ResolventError {
     return new ResolventError(code, `${this.#path} ${reason}. Remove it, or name another file.`);
   }
 

@@ -23,6 +23,7 @@
 // Three kinds of event are located and passed to `classify`: `fold`, where the parameter turns;
 // each key of `tests` that changes sign; and `stability`, where a rate in `growth` crosses zero at
 // a place that no special point of the step accounts for. A complex pair is one event.
+import type { Code } from '../../core/codes.js';
 import { ConvergenceError, invalidArgument } from '../../core/errors.js';
 import type { Warning } from '../../core/types.js';
 import { Checkpoint, type Owner } from './checkpoint.js';
@@ -48,7 +49,7 @@ interface Growth<Point, Special, C> {
 }
 
 const NOT_FOLLOWED = { reason: 'start', message: 'The branch is not followed this way.' };
-const END_WARNINGS = new Map([
+const END_WARNINGS = new Map<string, Code>([
   ['stalled', 'BRANCH_STALLED'],
   ['max-points', 'MAX_POINTS'],
   ['unbounded', 'BRANCH_UNBOUNDED'],

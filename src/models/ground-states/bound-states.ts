@@ -68,7 +68,7 @@ export function countLevels({
     values: Float64Array.from(values),
     errors,
     residuals: errors.map((error) => error / Math.abs(values[0])),
-    warnings: most === count ? warnings : [...warnings, { code: 'UNDECIDED', message }],
+    warnings: most === count ? warnings : [...warnings, { code: 'UNVERIFIED', message }],
     ...rest,
   };
 }

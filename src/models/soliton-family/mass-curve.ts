@@ -1,4 +1,5 @@
 // Samples the mass of the solitons, and finds where it turns.
+import type { Code } from '../../core/codes.js';
 import { ResolventError, hasCode } from '../../core/errors.js';
 import type { Warning } from '../../core/types.js';
 import { findRoot } from '../../linalg/roots.js';
@@ -32,7 +33,7 @@ export class MassCurve {
     this.#resolution = resolution;
   }
 
-  warn(code: string, message: string): void {
+  warn(code: Code, message: string): void {
     if (!this.warnings.has(code)) this.warnings.set(code, { code, message });
   }
 

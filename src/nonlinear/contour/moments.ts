@@ -20,6 +20,8 @@ import type { Resolvent } from './problem.js';
 
 /** Relative to the size of the integrand, singular values below this are rounding. */
 const NOISE_FLOOR = 1e-13;
+/** The most that a pencil may ignore, relative to the pole of a well-conditioned eigenvalue. */
+const MAX_CONCEALMENT = 0.1;
 
 export interface Estimate {
   value: Complex;
@@ -132,6 +134,28 @@ export class Moments {
     return this.#noiseAt(this.#nodesBySize().shift()) > 1e-2;
   }
 
+  /**
+   * Whether the last pencil would have shown a well-conditioned eigenvalue. Far from normality the
+   * resolvent dwarfs its pole. If rounding alone hides it, no better contour can help.
+   */
+  completeness(): 'complete' | 'retry' | 'doubtful' {
+    const order = this.#nodesBySize();
+    const median = order[order.length >> 1];
+    const gain = this.#cell.radius * this.#resolvent.amplification(this.#nodes[median]);
+    const unevenness = this.#integrandSize() / this.#sketches.columnsView(median).normFrobenius();
+    if (!(gain * this.#relativeFloor() <= MAX_CONCEALMENT / 10)) return 'doubtful';
+    return gain * unevenness * this.overflow > MAX_CONCEALMENT ? 'retry' : 'complete';
+  }
+
+  #integrandSize(): number {
+    const norms = columnNorms(this.#sketches);
+    return sum(this.#weights.map((weight, j) => complex.abs(weight) * norms[j]));
+  }
+
+  #relativeFloor(): number {
+    return Math.max(NOISE_FLOOR, 3 * this.noise);
+  }
+
   /** The nodes with a finite solution, by its size. */
   #nodesBySize(): number[] {
     const sizes = columnNorms(this.#sketches).slice(0, -1);
@@ -161,8 +185,8 @@ export class Moments {
     const [blocks, rows, cols] = [this.#plan.blocks, this.#left.cols, this.#plan.probes];
     const norms = columnNorms(this.#sketches);
     // The rank is judged against the integrand, so that an empty region has rank zero.
-    const size = sum(this.#weights.map((weight, j) => complex.abs(weight) * norms[j]));
-    const floor = Math.max(NOISE_FLOOR, 3 * this.noise) * size;
+    const size = this.#integrandSize();
+    const floor = this.#relativeFloor() * size;
     const quietest = norms.toSorted((a, b) => a - b)[norms.length >> 3];
     if (!(floor <= 1e-4 * quietest)) return undefined;
 

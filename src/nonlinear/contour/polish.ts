@@ -124,7 +124,8 @@ export function inverseIteration(
 /** The `count` directions that T(z) comes nearest to annihilating, with their residuals. */
 function nullVectors({ resolvent, scale }: Polisher, z: Complex, count: number) {
   const probes = Math.min(resolvent.size, count + 1);
-  for (let nudges = 0; nudges < 8; nudges++) {
+  // Cancellation can make T exactly singular for some way round z.
+  for (let nudges = 0; nudges < 11; nudges++) {
     const [{ data }] = resolvent.solve([nudges ? nudged(z, scale, nudges - 1) : z], probes);
     if (firstNonFinite(data) >= 0) continue;
     const { U } = svd(new Matrix(resolvent.size, probes, 'complex', data));

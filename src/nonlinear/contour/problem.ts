@@ -31,6 +31,11 @@ export interface Resolvent {
    * batches with one column for each node, in order. A column is NaN where T(z) is singular.
    */
   solve(nodes: readonly Complex[], probes: number): Iterable<Matrix>;
+  /**
+   * ‖T(z)⁻¹·T′(z)·x‖ for a random x with entries near 1. One well-conditioned eigenvalue adds about
+   * the reciprocal of its distance to this.
+   */
+  amplification(z: Complex): number;
   /** Returns nothing if T(z) is exactly singular. */
   linearize(z: Complex): Linearization | undefined;
   /** The relative backward error of a pair. */

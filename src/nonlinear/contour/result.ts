@@ -1,4 +1,5 @@
 // The options and the result fields that all contour solvers share.
+import type { Code } from '../../core/codes.js';
 import * as complex from '../../core/complex.js';
 import { COMMON_OPTIONS, integerFrom, readOptions, required } from '../../core/options.js';
 import { type Region, depthIn, radiusOf, readRegion } from '../../core/region.js';
@@ -64,10 +65,20 @@ export const DEFAULT_TOLERANCE = 1e-11;
 /** A change of the eigenvalue that is small for the region. */
 export const reachOf = (region: Region): number => 1e-3 * radiusOf(region);
 
-/** Keeps the pairs in the region, or on its boundary to rounding, and sorts them. */
+function warningAbout(code: Code, points: readonly Complex[], what: string): Warning[] {
+  const names = [...new Set(points.map((point) => complex.format(point)))];
+  const message = `${names.slice(0, 4).join(', ')}${names.length > 4 ? ', …' : ''}: ${what}`;
+  return names.length > 0 ? [{ code, message }] : [];
+}
+
+/**
+ * Keeps the pairs in the region, or on its boundary to rounding, and sorts them. Others may have been
+ * missed near the `doubtful` points.
+ */
 export function reportInside<Pair extends Eigenpair>(
   all: Pair[],
   { region, tolerance = DEFAULT_TOLERANCE }: ContourOptions,
+  doubtful: readonly Complex[] = [],
 ): Found<Pair> {
   const size = (pair: Pair) => complex.abs(pair.value) + reachOf(region);
   const margin = (pair: Pair) => 1e-12 * size(pair) + Math.min(pair.error, 1e-7 * size(pair));
@@ -78,12 +89,18 @@ export function reportInside<Pair extends Eigenpair>(
       ? p.value.re - q.value.re
       : p.value.im - q.value.im,
   );
-  const warning = (code: string, test: (pair: Pair) => boolean, what: string): Warning[] => {
-    const values = [...new Set(pairs.filter(test).map((pair) => complex.format(pair.value)))];
-    const message = `${values.slice(0, 4).join(', ')}${values.length > 4 ? ', …' : ''}: ${what}`;
-    return values.length > 0 ? [{ code, message }] : [];
-  };
+  const warning = (code: Code, test: (pair: Pair) => boolean, what: string) =>
+    warningAbout(
+      code,
+      pairs.filter(test).map((pair) => pair.value),
+      what,
+    );
   const warnings = [
+    ...warningAbout(
+      'INCOMPLETE_SEARCH',
+      doubtful,
+      'around here the problem is so far from normal that rounding could hide an eigenvalue. See pseudospectra.',
+    ),
     ...warning(
       'ON_BOUNDARY',
       (pair) => depthIn(region, pair.value) <= margin(pair),

@@ -3,6 +3,7 @@
 import * as complex from '../../core/complex.js';
 import { ConvergenceError, ResolventError } from '../../core/errors.js';
 import { radiusOf } from '../../core/region.js';
+import type { Complex } from '../../core/types.js';
 import { Cell } from './cell.js';
 import type { Moments, Plan } from './moments.js';
 import type { ContourProblem, Eigenpair, Resolvent } from './problem.js';
@@ -39,6 +40,8 @@ const MAX_NOISY_SPLITS = 6;
 
 class Search<R extends Resolvent> {
   readonly found: PairOf<R>[] = [];
+  /** The centers of the cells in which an eigenvalue may have been missed. */
+  readonly doubtful: Complex[] = [];
   readonly stats: ContourStats = { contours: 0, nodes: 0 };
   readonly #problem: ContourProblem<R>;
   readonly #options: ContourOptions;
@@ -58,7 +61,7 @@ class Search<R extends Resolvent> {
     if (singularity) {
       throw new ResolventError(
         'SINGULARITY_ON_CONTOUR',
-        `The problem is not analytic near ${complex.format(singularity)}, ${splits ? 'inside' : 'on the contour of'} the region: it has a pole, a branch cut or an overflow there. Choose a region that avoids it.`,
+        `The problem is not analytic near ${complex.format(singularity)}, ${splits ? 'inside' : 'on the contour of'} the region: it has a pole, a branch cut, an overflow or a loss of all digits there. Choose a region that avoids it.`,
       );
     }
     for (let effort = 0; ; effort++) {
@@ -74,7 +77,9 @@ class Search<R extends Resolvent> {
         surveyOf(setting, cell, contour, LIGHT_PLAN);
       const { pairs, moments } =
         glance && glance.pairs ? glance : surveyOf(setting, cell, contour, plan);
-      if (pairs) {
+      const verdict = pairs && moments.completeness();
+      if (pairs && verdict !== 'retry') {
+        if (verdict === 'doubtful') this.doubtful.push(cell.center);
         for (const pair of pairs)
           if (cell.owns(pair.value)) this.found.push({ ...pair, resolvent });
         return undefined;
@@ -133,7 +138,7 @@ export function searchRegion<R extends Resolvent, Result>(
 ): Result {
   const { region, maxIterations = 5000, onProgress } = options;
   const search = new Search(problem, options);
-  const result = () => present(reportInside(search.found, options), search.stats);
+  const result = () => present(reportInside(search.found, options, search.doubtful), search.stats);
   const pending = [{ cell: Cell.of(region), splits: 0, noisySplits: 0 }];
   for (let next, done = 0; (next = pending.pop()); done++) {
     const { cell, splits } = next;

@@ -17,7 +17,13 @@ import {
 } from './polish.js';
 import type { ContourProblem, Eigenpair, Resolvent } from './problem.js';
 import type { ContourStats } from './result.js';
-import { findSingularity, isPole, isRealOn, roundingOf } from './singularities.js';
+import {
+  findSingularity,
+  isAnalyticInside,
+  isPole,
+  isRealOn,
+  roundingOf,
+} from './singularities.js';
 
 /**
  * Seen from the nodes, a crowd of eigenvalues looks like a few false poles, which can lie outside a
@@ -26,6 +32,8 @@ import { findSingularity, isPole, isRealOn, roundingOf } from './singularities.j
 const VICINITY = 0.03;
 /** Estimates this near each other, for the radius, are taken for copies of one value at first. */
 const COINCIDENT = 1e-7;
+/** The radius of a circle round a pole, for that of the contour. */
+const POLE_ZOOM = 3e-3;
 /** The largest residual that rounding within the user's functions may excuse. */
 const MAX_EXCUSED = 1e-6;
 
@@ -45,8 +53,11 @@ export class Survey {
   readonly #setting: Setting;
   readonly #contour: Cell;
   readonly #plan: Plan;
+  /** The contour that this one is a closer look from, or itself. */
+  readonly #origin: Cell;
 
-  constructor(setting: Setting, contour: Cell, plan: Plan) {
+  constructor(setting: Setting, contour: Cell, plan: Plan, origin = contour) {
+    this.#origin = origin;
     this.#setting = setting;
     this.#contour = contour;
     this.#plan = plan;
@@ -85,9 +96,10 @@ export class Survey {
     const { scale } = polisher;
     const isNear = ({ value, isFaint }: Estimate) =>
       cell.depth(value) > -(isFaint ? 1e-3 : VICINITY) * scale;
-    const estimates = all.filter(
-      (one) => !isNear(one) || !isPole(this.#setting.problem.scalars, one.value, 0.01 * scale),
-    );
+    const { scalars } = this.#setting.problem;
+    // A pole of the problem may be one of its inverse too, or may have an eigenvalue beside it.
+    const atPoles = all.filter((one) => isNear(one) && isPole(scalars, one.value, 0.01 * scale));
+    const estimates = all.filter((one) => !atPoles.includes(one));
     const clear = estimates.filter((estimate) => !estimate.isFaint);
     const resolved = new Map<Estimate, Eigenpair>();
     // The crowded ones are the likeliest to fail, which is best known early.
@@ -102,12 +114,44 @@ export class Survey {
       outcome.members.forEach((member, j) => resolved.set(member, outcome.pairs[j]));
     }
     const pairs = [...resolved.values()];
+    const unproven = atPoles.map(({ value }) => value);
     for (const estimate of estimates.filter((one) => one.isFaint && isNear(one))) {
       const reach = Math.min(0.1 * scale, gapTo(estimate.value, clear) / 2);
       const pair = inverseIteration(polisher, estimate, reach);
       if (pair && gapTo(pair.value, pairs) > 1e-8 * scale + 10 * pair.error) pairs.push(pair);
+      else unproven.push(estimate.value);
     }
-    return pairs;
+    return this.#withPairsBesidePoles(pairs, unproven);
+  }
+
+  /** An eigenvalue beside a pole of the problem is faint, except from a small circle round both. */
+  #withPairsBesidePoles(known: Eigenpair[], suspects: readonly Complex[]): Eigenpair[] {
+    const { scalars } = this.#setting.problem;
+    const radius = POLE_ZOOM * this.#contour.radius;
+    const searched: Cell[] = [];
+    return suspects.reduce((pairs, center) => {
+      const disc = Cell.of({ center, radius });
+      const isWorthwhile =
+        radius > 1e-10 * (complex.abs(center) + this.#origin.radius) &&
+        searched.every((other) => other.depth(center) < radius / 2) &&
+        isAnalyticInside(scalars, disc) === false;
+      if (!isWorthwhile) return pairs;
+      searched.push(disc);
+      const isInside = ({ value }: { value: Complex }) => disc.depth(value) > 0;
+      const closer = this.#closer(disc);
+      const places = () =>
+        (closer.moments.estimates() ?? []).filter(isInside).map(({ value }) => value);
+      const found = (closer.pairsIn(disc) ?? closer.#withPairsBesidePoles([], places())).filter(
+        isInside,
+      );
+      const others = pairs.filter((pair) => !isInside(pair));
+      return others.length + found.length > pairs.length ? [...others, ...found] : pairs;
+    }, known);
+  }
+
+  #closer(disc: Cell): Survey {
+    const plan = { ...this.#plan, nodes: Math.max(48, this.#plan.nodes) };
+    return new Survey(this.#setting, disc, plan, this.#origin);
   }
 
   /** The room about some of the estimates. */
@@ -150,15 +194,12 @@ export class Survey {
         (one) => one.radius > 4 * spread && !findSingularity(this.#setting.problem.scalars, one),
       );
     if (!disc) return undefined;
-    const closer = new Survey(this.#setting, disc, {
-      ...this.#plan,
-      nodes: Math.max(48, this.#plan.nodes),
-    });
+    const closer = this.#closer(disc);
     return closer.#withEstimates((estimates, polisher) => {
       const inside = estimates.filter((one) => !one.isFaint && disc.depth(one.value) > 0);
       if (inside.length !== members.length) return undefined;
-      // The members of a ring that shrinks with the contour are scattered by its rounding alone.
-      const isShrinking = isRing(inside) && spreadOf(inside) < spread / 2;
+      // The members of a cluster that shrinks with the contour are scattered by its rounding alone.
+      const isShrinking = spreadOf(inside) < spread / 2;
       return (
         resolveCluster({ ...polisher, scale: this.#contour.radius }, inside, disc.radius) ??
         (isShrinking

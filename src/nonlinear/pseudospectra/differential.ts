@@ -2,7 +2,7 @@
 // not truncated, so the value falls to 1/‖T(z)⁻¹‖ from above as the degree grows.
 import { complexAxpy } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
-import { ResolventError, hasCode } from '../../core/errors.js';
+import { hasCode } from '../../core/errors.js';
 import { largest, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Complex } from '../../core/types.js';
@@ -11,7 +11,7 @@ import { qr, singularValues } from '../../linalg/dense/orthogonal.js';
 import { solveTriangular } from '../../linalg/dense/triangular.js';
 import { denseProduct } from '../../linalg/products.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
-import { scaleRowsAndColumns } from '../../linalg/sums.js';
+import { addScaled, scaleRowsAndColumns } from '../../linalg/sums.js';
 import { Grid, pointRow } from '../../spectral/grid.js';
 import type { IntervalOperator } from '../../spectral/interval-operator.js';
 import { evaluate, lengthOf } from '../../spectral/series.js';
@@ -23,12 +23,6 @@ export function differentialSigmaMin(
   length: number,
   typical: Complex,
 ): SigmaMin {
-  if (operator.functionals.length > operator.conditions.length) {
-    throw new ResolventError(
-      'INVALID_EQUATION',
-      'pseudospectra does not take point values or integrals inside an equation.',
-    );
-  }
   const grid = new Grid(
     operator,
     operator.pieces.map(() => length),
@@ -44,6 +38,8 @@ export function differentialSigmaMin(
   const rootWeight = (piece: number, q: number) =>
     Math.sqrt((weights[q] * (operator.pieces[piece].b - operator.pieces[piece].a)) / 2);
 
+  const rowOf = (transposed: Matrix, piece: number, row: number, q: number) =>
+    transposed.columnsView((piece * width + row) * count + q);
   /** Adds factor(q)·(the derivative of an unknown at point q) to a block of rows, stored transposed. */
   const addTerm = (
     target: Matrix,
@@ -61,7 +57,7 @@ export function differentialSigmaMin(
         'real',
         line.fill(0),
       );
-      grid.addSeries(target.columnsView((piece * width + row) * count + q), piece, unknown, line);
+      grid.addSeries(rowOf(target, piece, row, q), piece, unknown, line);
     }
   };
   const emptyRows = () => new Matrix(grid.size, operator.pieces.length * width * count, 'complex');
@@ -75,8 +71,16 @@ export function differentialSigmaMin(
 
   const valueAt = (z: Complex) => {
     const transposed = emptyRows();
+    const functionals = grid.functionals(z);
     operator.pieces.forEach(({ rows }, piece) =>
-      rows.forEach(({ terms, multiplier }, row) => {
+      rows.forEach(({ terms, nonlocal, multiplier }, row) => {
+        for (const { index, coefficient } of nonlocal) {
+          const series = coefficient(z, false);
+          nodes.forEach((t, q) => {
+            const factor = complex.mul(evaluate(series, t), rootWeight(piece, q) / multiplier(t));
+            addScaled(rowOf(transposed, piece, row, q), factor, functionals.columnsView(index));
+          });
+        }
         for (const { unknown, order, coefficient } of terms) {
           const series = coefficient(z, false);
           addTerm(transposed, piece, row, unknown, order, (q) =>
@@ -91,7 +95,8 @@ export function differentialSigmaMin(
     const floor =
       norms.toSorted((a, b) => a - b)[Math.min(orders.length * width, norms.length - 1)] || 1;
     const scale = norms.map((norm) => 1 / (norm + floor));
-    const { Q } = qr(scaleRowsAndColumns(grid.functionals(z).conjugate(), scale), { full: true });
+    const conditions = functionals.columnsView(0, operator.conditions.length);
+    const { Q } = qr(scaleRowsAndColumns(conditions.conjugate(), scale), { full: true });
     const admissible = scaleRowsAndColumns(
       Q.columnsView(operator.conditions.length, Q.cols),
       scale,

@@ -1,3 +1,4 @@
+import type { Code } from '../../core/codes.js';
 import { ResolventError } from '../../core/errors.js';
 
 /** The user's simulator exited, hung, threw, or returned something that is not a state. */
@@ -11,7 +12,7 @@ export class SimulatorError extends ResolventError {
   /** In a continuation, the points and special points found so far. */
   partial: unknown;
 
-  constructor(code: string, problem: string, stderr = '', options?: ErrorOptions) {
+  constructor(code: Code, problem: string, stderr = '', options?: ErrorOptions) {
     const output =
       stderr.trim() && ` Its standard error output ends:\n${stderr.trim().slice(-2000)}`;
     super(code, `The simulator ${problem}.${output}`, options);

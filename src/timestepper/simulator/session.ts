@@ -1,5 +1,6 @@
 // Every call of the user's code passes through here: limited, timed, checked, counted, cancellable.
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
+import type { Code } from '../../core/codes.js';
 import { firstNonFinite } from '../../core/arrays.js';
 import { ResolventError, describe } from '../../core/errors.js';
 import { COMMON_OPTIONS, isList, positiveInteger, satisfying } from '../../core/options.js';
@@ -37,7 +38,7 @@ export function calling(run: () => unknown): Call {
   return { result, stderr: () => '' };
 }
 
-function problemWith(value: unknown, size: number): [code: string, problem: string] | undefined {
+function problemWith(value: unknown, size: number): [code: Code, problem: string] | undefined {
   if (!isList(value) || (Array.isArray(value) && value.some((v) => typeof v !== 'number'))) {
     return ['SIMULATOR_OUTPUT', `returned ${describe(value)} instead of ${size} numbers`];
   }

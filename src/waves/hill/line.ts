@@ -156,7 +156,7 @@ export function lineSpectrum(
   const message = `No value stays put at ${spectrum.modes} Hermite functions. There may be no eigenvalue; if there is, give its width as scale.`;
   const warnings = [
     ...ladder.warnings,
-    ...(isEmpty ? [{ code: 'UNRESOLVED', message }] : []),
+    ...(isEmpty ? [{ code: 'UNRESOLVED' as const, message }] : []),
     ...unsettled.slice(-1).map((entry) => unsettledWarning(entry, spectrum.modes)),
     ...hiddenWarnings(ladder, first, decay, spectrum.survivors.length + unsettled.length),
   ];
