@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "kernels/prefetch.h"
 #include "kernels/views.h"
 
 namespace resolvent {
@@ -34,6 +35,7 @@ class RunLengthFactor {
       T sums[4] = {};
       for (size_t r = firstRun_[i]; r < firstRun_[i + 1]; entry += runs_[r++].length) {
         const T* known = x + runs_[r].first;
+        prefetchBeyond(entry, runs_[r].length, Sweep::kUp);
         int k = 0;
         for (; k + 4 <= runs_[r].length; k += 4) {
           for (int lane = 0; lane < 4; ++lane) sums[lane] += entry[k + lane] * known[k + lane];
@@ -49,9 +51,10 @@ class RunLengthFactor {
     for (size_t j = firstRun_.size() - 1; j-- > 0;) {
       const T* entry = &values_[lineStart_[j + 1] - 1];
       const T value = x[j] /= *entry;
-      // Going backwards here too makes the whole solve one descending sweep of memory.
+      // Taking the runs backwards too makes the whole solve one descending sweep of memory.
       for (size_t r = firstRun_[j + 1]; r-- > firstRun_[j];) {
         entry -= runs_[r].length;
+        prefetchBeyond(entry, runs_[r].length, Sweep::kDown);
         subtractMultiple(x + runs_[r].first, entry, value, runs_[r].length);
       }
     }
@@ -64,7 +67,7 @@ class RunLengthFactor {
 
   static void subtractMultiple(T* __restrict target, const T* __restrict entry, T value,
                                int length) {
-    for (int k = length - 1; k >= 0; --k) target[k] -= entry[k] * value;
+    for (int k = 0; k < length; ++k) target[k] -= entry[k] * value;
   }
 
   std::unique_ptr<T[]> values_;

@@ -6,6 +6,7 @@
 #include <cholmod.h>
 
 #include "kernels/fortran.h"
+#include "kernels/prefetch.h"
 #include "kernels/subtrees.h"
 #include "kernels/threads.h"
 
@@ -118,6 +119,8 @@ class SupernodalFactor {
     std::fill(local + l.cols, local + l.rows, T(0));
     for (int first = 0; first < l.cols; first += panel) {
       const int last = std::min(first + panel, l.cols);
+      if (panel == kNarrowPanel)
+        prefetchBeyond(l.column(first), (last - first) * l.rows, Sweep::kUp);
       for (int j = first; j < last; ++j) {
         const T value = local[j] /= std::real(l(j, j));
         for (int i = j + 1; i < last; ++i) local[i] -= l(i, j) * value;
@@ -152,6 +155,8 @@ class SupernodalFactor {
     for (int i = 0; i < l.rows; ++i) local[i] = y[rows[i]];
     for (int last = l.cols; last > 0; last -= panel) {
       const int first = std::max(last - panel, 0);
+      if (panel == kNarrowPanel)
+        prefetchBeyond(l.column(first), (last - first) * l.rows, Sweep::kDown);
       if (last - first > kNarrowPanel) {
         fortran(gemv<T>, 'C', l.rows - last, last - first, T(-1), l.column(first) + last, l.rows,
                 local + last, 1, T(1), local + first, 1);
