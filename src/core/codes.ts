@@ -53,6 +53,7 @@ export type Code =
   | 'OUT_OF_RANGE'
   | 'SHORT_DOMAIN'
   | 'SLOW_DECAY'
+  | 'TOO_STIFF'
   | 'WEAK_BOUNDS'
   // Regions
   | 'ON_BOUNDARY'

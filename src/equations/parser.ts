@@ -16,8 +16,8 @@ import {
   sub,
 } from './expression.js';
 
-export const MAX_LENGTH = 100_000;
-export const MAX_NESTING = 100;
+const MAX_LENGTH = 100_000;
+const MAX_NESTING = 100;
 export const MAX_PRIMES = 20;
 
 export interface Vocabulary {

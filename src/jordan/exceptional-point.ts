@@ -71,7 +71,7 @@ export interface ExceptionalPointResult<P = FamilyParameters> extends Evidence<{
   tangents: Record<string, Scalar>[];
 }
 
-export const MAX_MULTIPLICITY = 30;
+const MAX_MULTIPLICITY = 30;
 
 export const COALESCENCE_OPTIONS = {
   ...COMMON_OPTIONS,

@@ -14,7 +14,7 @@ import { combine } from './sums.js';
 type Kind = 'lu' | 'cholesky';
 
 /** @internal The ordering and symbolic analysis of a pattern, shared by its factorizations. */
-export class SparseAnalysis {
+class SparseAnalysis {
   readonly kind: Kind;
   readonly field: Field;
   readonly handle: Handle;

@@ -1,6 +1,6 @@
 // The pieces of SVG text. Everything that a user wrote goes through `escaped`.
 
-export const escaped = (text: string): string =>
+const escaped = (text: string): string =>
   text
     .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, ' ')
     .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

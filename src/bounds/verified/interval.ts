@@ -24,7 +24,7 @@ export const minus = (a: Interval, b: Interval): Interval => plus(a, [-b[1], -b[
 export const times = (a: Interval, b: Interval): Interval =>
   isZero(a) || isZero(b) ? [0, 0] : hull(a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]);
 
-export const over = (a: Interval, b: Interval): Interval =>
+const over = (a: Interval, b: Interval): Interval =>
   b[0] > 0 || b[1] < 0 ? hull(a[0] / b[0], a[0] / b[1], a[1] / b[0], a[1] / b[1]) : [NaN, NaN];
 
 /**

@@ -17,7 +17,7 @@ import { concatenate } from '../vectors.js';
 /** 1 at the source, which the orbit leaves, and −1 at the target. */
 export type Side = 1 | -1;
 
-export const jacobianAt = (field: VectorField, z: Float64Array): Matrix =>
+const jacobianAt = (field: VectorField, z: Float64Array): Matrix =>
   field.jacobian(z).inState.toDense();
 
 export const eigenvaluesAt = (field: VectorField, z: Float64Array) =>
@@ -54,7 +54,7 @@ export function splitAt(field: VectorField, z: Float64Array, side: Side, dimensi
 }
 
 /** Where an equilibrium and the free parameters, which come last, sit among the unknowns. */
-export function argumentAt(field: VectorField, x: Float64Array, at: number) {
+function argumentAt(field: VectorField, x: Float64Array, at: number) {
   const count = field.width - field.size;
   const positions = range(field.width).map((j) =>
     j < field.size ? at + j : x.length - count + j - field.size,

@@ -25,14 +25,13 @@ import {
   requireFreeCount,
 } from '../input.js';
 import { axisOf, concatenate, mix } from '../vectors.js';
+import { foldCurve, hopfCurve } from './bifurcation-curves.js';
 import {
   type EquilibriumCurve,
   type EquilibriumPoint,
   type EquilibriumSpecialPoint,
   type Setup,
   equilibriumCurve,
-  foldCurve,
-  hopfCurve,
 } from './curves.js';
 import { argumentOf, sizesIn } from './equations.js';
 import { nullSpaces } from './null-vectors.js';

@@ -54,7 +54,7 @@ export function kernelsOf(factor: Factorization, count: number) {
   };
 }
 
-export function orthonormalized(columns: Matrix): Matrix {
+function orthonormalized(columns: Matrix): Matrix {
   const basis = columns.clone();
   for (let j = 0; j < basis.cols; j++) {
     if (j > 0) orthogonalize(basis.columnsView(j, j + 1), basis.columnsView(0, j));

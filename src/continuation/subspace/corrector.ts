@@ -34,7 +34,7 @@ export interface SubspaceContext {
 }
 
 /** A·Φ − Φ·Λ */
-export const defectOf = (a: AnyMatrix, { basis, block }: InvariantPair): Matrix =>
+const defectOf = (a: AnyMatrix, { basis, block }: InvariantPair): Matrix =>
   addScaled(times(a, basis), -1, denseProduct(basis, block));
 
 export const backwardError = (a: AnyMatrix, pair: InvariantPair): number =>

@@ -43,7 +43,7 @@ const RESOURCES = {
 export const readResources = (value: unknown, name: string) => readFields(name, value, RESOURCES);
 export type Resources = ReturnType<typeof readResources>;
 
-export const shellQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+const shellQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** Unlike a shell, sbatch takes a backslash as an escape inside quotes too. */
 function directive(option: string): string {

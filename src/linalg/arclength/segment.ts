@@ -31,7 +31,7 @@ export function scaledBy(factor: number, v: Float64Array): Float64Array {
   return result;
 }
 
-export const weighed = <C>(curve: Geometry<C>, v: Float64Array, context: C): Float64Array =>
+const weighed = <C>(curve: Geometry<C>, v: Float64Array, context: C): Float64Array =>
   curve.weigh?.(v, context) ?? v;
 
 export const lengthOf = <C>(curve: Geometry<C>, v: Float64Array, context: C): number =>

@@ -8,7 +8,7 @@ import type { Op } from '../../native/kernels.js';
 import { Factorization, logOfPivots } from '../factorization.js';
 
 /** How many diagonals below and above the main one hold a nonzero entry. */
-export function bandwidths(a: AnyMatrix): { lower: number; upper: number } {
+function bandwidths(a: AnyMatrix): { lower: number; upper: number } {
   let [lower, upper] = [0, 0];
   forEachEntry(a, (i, j, re, im) => {
     if (re === 0 && im === 0) return;

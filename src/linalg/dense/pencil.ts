@@ -43,7 +43,7 @@ export function normalRank(a: Matrix, b: Matrix, random: Random): number {
 }
 
 /** The true eigenpairs of a singular pencil. Both matrices have norms near 1. */
-export function completeRank(a: Matrix, b: Matrix, rank: number, random: Random): Eigensystem {
+function completeRank(a: Matrix, b: Matrix, rank: number, random: Random): Eigensystem {
   const deficit = a.rows - rank;
   const [u, v] = [0, 1].map(() => qr(random.matrix(a.rows, deficit, a.field)).Q);
   const perturb = (matrix: Matrix) => {

@@ -68,7 +68,7 @@ const MAX_PATHS = 200_000;
 const FEASIBILITY = 1e-10;
 
 /** About how many paths and linear systems the enumeration takes. */
-export function workOf({ objective, equalities, inequalities }: Program): number {
+function workOf({ objective, equalities, inequalities }: Program): number {
   const [flat, flatOptional] = [equalities, inequalities].map(
     (terms) => terms.filter(isLinear).length,
   );

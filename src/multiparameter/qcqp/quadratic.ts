@@ -85,12 +85,11 @@ export function readProgram(problem: unknown): Program {
 export const hessianOf = (g: Quadratic): Matrix => g.block(0, 0, g.rows - 1, g.rows - 1);
 export const linearPartOf = (g: Quadratic): Matrix => g.block(0, g.rows - 1, g.rows - 1, 1);
 export const isLinear = (g: Quadratic): boolean => hessianOf(g).norm1() === 0;
-export const moduli = (a: Matrix): Matrix =>
-  new Matrix(a.rows, a.cols, 'real', a.data.map(Math.abs));
+const moduli = (a: Matrix): Matrix => new Matrix(a.rows, a.cols, 'real', a.data.map(Math.abs));
 export const normalized = (g: Quadratic): Quadratic => scaled(1 / (maxAbs(g.data) || 1), g);
 
 /** (x, 1) */
-export const lift = (x: ArrayLike<number>): Matrix =>
+const lift = (x: ArrayLike<number>): Matrix =>
   Matrix.fromVector(Float64Array.of(...Array.from(x), 1));
 
 /** Half the gradient, Qx + q. */
