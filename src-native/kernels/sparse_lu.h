@@ -113,7 +113,7 @@ class UnpackedLu {
                      : umfpack_dl_get_numeric(p[1], i[1], x[1], p[0], i[0], x[0], rowOrder_.data(),
                                               columnOrder_.data(), nullptr, &multiplies_,
                                               scale_.data(), numeric));
-    return {starts, indices.get(), std::move(values)};
+    return {starts, std::move(indices), std::move(values)};
   }
 
   std::vector<Long> rowOrder_, columnOrder_;

@@ -2,10 +2,19 @@
 #pragma once
 
 #include <algorithm>
-#include <queue>
+#include <functional>
+#include <set>
 #include <vector>
 
+#include "kernels/threads.h"
+
 namespace resolvent {
+
+// How many threads should solve with a triangular factor of this many entries. A solve is bound by
+// memory, which more than eight only queue for.
+inline int solveTeams(size_t entries) {
+  return entries < 1000000 ? 1 : std::clamp(threadBudget(), 1, 8);
+}
 
 // The nodes from `first` to `root` of a tree in postorder.
 struct Subtree {
@@ -18,6 +27,19 @@ struct TreePartition {
   std::vector<int> top;
 };
 
+using WeighedRoots = std::set<std::pair<double, int>, std::greater<>>;
+
+// What giving each subtree to the idlest team is sure to achieve. The heaviest are dealt out, and
+// the others can raise a team above the mean by no more than one of them.
+inline double busiestLoad(const WeighedRoots& subtrees, double total, int teamCount) {
+  std::vector<double> load(teamCount);
+  auto next = subtrees.begin();
+  for (int dealt = 0; next != subtrees.end() && dealt < 4 * teamCount; ++dealt, ++next)
+    *std::min_element(load.begin(), load.end()) += next->first;
+  const double bound = total / teamCount + (next == subtrees.end() ? 0 : next->first);
+  return std::max(bound, *std::max_element(load.begin(), load.end()));
+}
+
 // The tree must be in postorder, with parent −1 at a root. The heaviest subtree is opened again and
 // again, and the stage is kept at which the top and the busiest team take the least time together.
 inline TreePartition partitionTree(const std::vector<int>& parent, const std::vector<double>& work,
@@ -26,12 +48,12 @@ inline TreePartition partitionTree(const std::vector<int>& parent, const std::ve
   std::vector<double> weight = work;
   std::vector<int> first(count);
   for (int s = 0; s < count; ++s) first[s] = s;
-  std::priority_queue<std::pair<double, int>> open;
+  WeighedRoots open;
   double below = 0;
   for (int s = 0; s < count; ++s) {
     below += work[s];
     if (parent[s] < 0) {
-      open.push({weight[s], s});
+      open.insert({weight[s], s});
     } else {
       weight[parent[s]] += weight[s];
       first[parent[s]] = std::min(first[parent[s]], first[s]);
@@ -40,17 +62,16 @@ inline TreePartition partitionTree(const std::vector<int>& parent, const std::ve
   TreePartition partition{std::vector<std::vector<Subtree>>(teamCount), {}};
   size_t kept = 0;
   for (double above = 0, least = 2 * below; !open.empty() && above < least;) {
-    const auto [heaviest, root] = open.top();
-    // What giving each subtree to the idlest team is sure to achieve.
-    const double time = above + heaviest + (below - heaviest) / teamCount;
+    const auto [heaviest, root] = *open.begin();
+    const double time = above + busiestLoad(open, below, teamCount);
     if (time < least) least = time, kept = partition.top.size();
     if (heaviest < 0.02 * below / teamCount) break;
-    open.pop();
+    open.erase(open.begin());
     partition.top.push_back(root);
     above += work[root];
     below -= work[root];
     for (int child = root - 1; child >= first[root]; child = first[child] - 1)
-      open.push({weight[child], child});
+      open.insert({weight[child], child});
   }
   partition.top.resize(kept);
   std::sort(partition.top.begin(), partition.top.end());

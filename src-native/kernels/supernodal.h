@@ -24,9 +24,9 @@ class SupernodalFactor {
         rows_(static_cast<const int*>(factor.s)),
         values_(static_cast<T*>(factor.x)) {
     for (int s = 0; s < count_; ++s) height_ = std::max(height_, block(s).rows);
-    const int teams = std::min(threadBudget(), kMostTeams);
+    const int teams = solveTeams(factor.xsize);
     partition_ = {{{{0, count_ - 1}}}, {}};
-    if (teams > 1 && factor.xsize >= kThreadedEntries) share(teams);
+    if (teams > 1) share(teams);
   }
 
   // y = (L·Lᴴ)⁻¹·y
@@ -60,9 +60,6 @@ class SupernodalFactor {
   }
 
  private:
-  // A solve is bound by memory, which more threads than these only queue for.
-  static constexpr int kMostTeams = 8;
-  static constexpr size_t kThreadedEntries = 1000000;
   // Blocks with this many entries go to BLAS in wide panels, and the others to our loops.
   static constexpr size_t kBlasEntries = 1500;
   static constexpr int kWidePanel = 16, kNarrowPanel = 4;

@@ -204,6 +204,33 @@ test('pivot growth along a cycle is noticed, and the matrix factored again', () 
   }
 });
 
+test('a large LU factor that is used often solves alike on any number of threads', (t) => {
+  const before = getThreads();
+  t.after(() => setThreads(before));
+  const grid = (side, ...bands) => {
+    const [T, identity] = [tridiagonal(side, ...bands), SparseMatrix.identity(side)];
+    return add(kron(T, identity), kron(identity, T));
+  };
+  const matrices = [
+    grid(210, -1.3, 2.5, -0.7),
+    grid(210, c(-0.6, 0.8), 2.5, -1),
+    kron(SparseMatrix.identity(2), grid(160, -1.3, 2.5, -0.7)),
+    // A small diagonal forces pivots away from it.
+    grid(160, -1, 1e-4, 1),
+  ];
+  for (const A of matrices) {
+    const x = new Random(3).matrix(A.rows, 24, A.field);
+    const b = multiply(A, x);
+    for (const threads of [1, 3]) {
+      setThreads(threads);
+      const factor = lu(A);
+      assertMatrix(factor.solve(b), x, 1e-9);
+      assertMatrix(factor.solve(b.columnsView(0)), x.columnsView(0), 1e-9);
+      factor.release();
+    }
+  }
+});
+
 test('a large Cholesky factor solves alike on any number of threads', (t) => {
   const before = getThreads();
   t.after(() => setThreads(before));
