@@ -181,7 +181,8 @@ inline void hillSpectra(Span<int> terms, Dense<Complex> coefficients, double wav
   parallelFor(exponents.size, [&](size_t j) {
     MatrixPolynomial t = matrices.at(exponents[j], 0);
     if (exponents[j] == 0) matrices.restoreVanishingRows(t);
-    const GalerkinSpectrum spectrum(t, cut, verify, matrices.ceilings(exponents[j]));
+    const GalerkinSpectrum spectrum(t, cut, verify,
+                                    verify ? matrices.ceilings(exponents[j]) : ColumnSizes());
     writeSpectrum(spectrum, &reports[kReportSize * count * j],
                   vectors.size ? &vectors[cut.count * count * j] : nullptr);
     const Collision collision =

@@ -1,9 +1,18 @@
 // Linear combinations and scalings of matrices that are already checked.
-import { axpy, commonField, complexAxpy, widthOf } from '../core/arrays.js';
+import { axpy, commonField, complexAxpy, modulus, widthOf } from '../core/arrays.js';
 import * as complex from '../core/complex.js';
 import { Matrix } from '../core/matrix.js';
 import { type AnyMatrix, SparseMatrix, entriesOf, forEachEntry } from '../core/sparse-matrix.js';
 import type { Scalar } from '../core/types.js';
+
+/** The modulus of each entry. */
+export function moduli({ rows, cols, field, data }: Matrix): Matrix {
+  const sizes =
+    field === 'real'
+      ? data.map(Math.abs)
+      : new Float64Array(rows * cols).map((_, i) => modulus(data[2 * i], data[2 * i + 1]));
+  return new Matrix(rows, cols, 'real', sizes);
+}
 
 /** y += factor·x. A real y takes only real terms. */
 export function addScaled(y: Matrix, factor: Scalar, x: Matrix): Matrix {

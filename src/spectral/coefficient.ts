@@ -25,7 +25,7 @@ import type { Series } from './series.js';
 export const MAX_COEFFICIENT_LENGTH = 4096;
 
 /** A value of the eigenvalue at which no coefficient is likely to vanish or blow up by chance. */
-export const GENERIC_EIGENVALUE = complex.of(0.7310585, 0.4142135);
+export const GENERIC_EIGENVALUE = complex.of(0.7310585786, 0.4142135624);
 
 export type Evaluator = (x: number, lambda: Complex) => Complex;
 

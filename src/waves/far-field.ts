@@ -5,16 +5,10 @@ import { largest, linspace, range } from '../core/lists.js';
 import { Matrix } from '../core/matrix.js';
 import type { Scalar, Warning } from '../core/types.js';
 import { Program } from '../equations/compile.js';
-import {
-  EIGENVALUE,
-  type Expression,
-  VARIABLE,
-  constant,
-  dependsOn,
-  substitute,
-} from '../equations/expression.js';
+import { EIGENVALUE, type Expression, VARIABLE, dependsOn } from '../equations/expression.js';
 import { powersOfEigenvalue } from '../equations/polynomial.js';
-import { GENERIC_EIGENVALUE, landmarksOf } from './landmarks.js';
+import { GENERIC_EIGENVALUE, frozenAt } from '../spectral/coefficient.js';
+import { landmarksOf } from './landmarks.js';
 
 export type Window = readonly [number, number];
 
@@ -199,9 +193,7 @@ function surveyOf(parts: Expression[]): Survey {
 /** The entries at the first of `points` where they fold to finite values. */
 function frozen(entries: Expression[][], points: number[], end: number): FarField {
   for (const x of points) {
-    const rows = entries.map((row) =>
-      row.map((e) => substitute(e, (part) => (part.key === VARIABLE ? constant(x) : undefined))),
-    );
+    const rows = entries.map((row) => row.map((e) => frozenAt(e, x)));
     const evaluate = matrixEvaluator(rows);
     if (evaluate(0, GENERIC_EIGENVALUE).data.every(Number.isFinite))
       return { entries: rows, at: (lambda) => evaluate(0, lambda) };

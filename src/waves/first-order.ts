@@ -15,9 +15,8 @@ import {
   sub,
 } from '../equations/expression.js';
 import type { DifferentialOperator } from '../equations/operator.js';
-import { evaluatorOf } from '../spectral/coefficient.js';
+import { GENERIC_EIGENVALUE, evaluatorOf } from '../spectral/coefficient.js';
 import { type Limits, limitsOf, matrixEvaluator } from './far-field.js';
-import { GENERIC_EIGENVALUE } from './landmarks.js';
 
 export interface FirstOrderSystem extends Limits {
   size: number;

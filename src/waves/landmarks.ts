@@ -1,12 +1,9 @@
 // Places that the text of a coefficient singles out, where samples could miss a narrow feature.
-import * as complex from '../core/complex.js';
 import { largest, range } from '../core/lists.js';
 import { Program } from '../equations/compile.js';
 import { EIGENVALUE, type Expression, VARIABLE, memoized } from '../equations/expression.js';
 import { withBreakpoints } from '../spectral/breakpoints.js';
-
-/** An eigenvalue at which nothing special is likely to happen. */
-export const GENERIC_EIGENVALUE = complex.of(0.7310585786, 0.4142135624);
+import { GENERIC_EIGENVALUE } from '../spectral/coefficient.js';
 
 /** slope·x + offset */
 type Affine = readonly [slope: number, offset: number];

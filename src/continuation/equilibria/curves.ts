@@ -1,5 +1,4 @@
 // A curve of equilibria in one parameter.
-import * as complex from '../../core/complex.js';
 import type { Parsed } from '../../core/options.js';
 import type { Complex } from '../../core/types.js';
 import { unlessUndefined } from '../../linalg/arclength/corrector.js';
@@ -11,6 +10,7 @@ import type {
   CurveNode,
   SpecialPoint,
 } from '../../linalg/arclength/types.js';
+import { nearestValue } from '../../linalg/krylov/selection.js';
 import { type Model, branchTest, correct, weigh } from '../model.js';
 import { isDoubleCrossing, isPitchfork } from '../follow.js';
 import type { FreeParameters } from '../input.js';
@@ -91,17 +91,12 @@ export function hopfData(
   return { frequency, lyapunov: form ? form.cubic.re / frequency : NaN };
 }
 
-const nearest = (values: Complex[], z: Complex): Complex =>
-  values.reduce((best, value) =>
-    complex.abs(complex.sub(value, z)) < complex.abs(complex.sub(best, z)) ? value : best,
-  );
-
 /** Whether, in a step, one eigenvalue becomes unstable while another becomes stable. */
 function hidesCrossings(before: Analysis<EquilibriumPoint>, after: Analysis<EquilibriumPoint>) {
   const turns = (from: typeof before, to: typeof before) =>
     from.point.values
       .slice(0, from.point.unstable ?? 0)
-      .some((z) => nearest(to.point.values, z).re < 0);
+      .some((z) => nearestValue(to.point.values, z).re < 0);
   return turns(before, after) && turns(after, before);
 }
 
@@ -113,7 +108,7 @@ function crossingFrequencies(
   const frequencies: number[] = [];
   for (const z of analysis.point.values) {
     if (!(z.im > 1e3 * Math.abs(z.re))) continue;
-    const [early, late] = [before, after].map(({ point }) => nearest(point.values, z).re);
+    const [early, late] = [before, after].map(({ point }) => nearestValue(point.values, z).re);
     const change = Math.abs(late - early);
     const crosses = change > 0 && Math.abs(z.re) <= 1e-4 * change && z.im > 1e-6 * change;
     if (

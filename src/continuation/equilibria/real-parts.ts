@@ -1,14 +1,14 @@
 // Tells a small real part from one that is zero but for rounding. The norm of the Jacobian cannot:
 // it is far too large a bound in a stiff system, and too small where a conservative one resonates.
 import * as complex from '../../core/complex.js';
-import { largest, range } from '../../core/lists.js';
-import { Matrix } from '../../core/matrix.js';
+import { largest } from '../../core/lists.js';
+import type { Matrix } from '../../core/matrix.js';
 import type { AnyMatrix } from '../../core/sparse-matrix.js';
 import type { Complex } from '../../core/types.js';
 import { columnsOf } from '../../linalg/columns.js';
 import { standardEigensystem } from '../../linalg/dense/eigensystem.js';
 import { inner, times } from '../../linalg/products.js';
-import { combine } from '../../linalg/sums.js';
+import { combine, moduli } from '../../linalg/sums.js';
 
 /** The relative errors of the entries of a Jacobian that is exact, and of one from differences. */
 const [EXACT, DIFFERENCED] = [1e-13, 1e-9];
@@ -16,16 +16,6 @@ const [EXACT, DIFFERENCED] = [1e-13, 1e-9];
 const BEYOND_DOUBT = 1e3;
 /** Above this order, eigenvectors cost too much. */
 const EXAMINED_UP_TO = 100;
-
-const moduli = (a: Matrix) =>
-  new Matrix(
-    a.rows,
-    a.cols,
-    'real',
-    Float64Array.from(range(a.rows * a.cols), (at) =>
-      a.field === 'real' ? Math.abs(a.data[at]) : Math.hypot(a.data[2 * at], a.data[2 * at + 1]),
-    ),
-  );
 
 const neutralWithin = (error: number, z: Complex) =>
   Math.abs(z.re) <= error ? complex.of(0, z.im) : z;

@@ -22,6 +22,13 @@ export const nearnessTo =
   (z) =>
     -complex.distance(z, target);
 
+/** The first of the values that is nearest `z`, or `z` itself if there are none. */
+export const nearestValue = (values: readonly Complex[], z: Complex): Complex =>
+  values.reduce(
+    (best, value) => (complex.distance(value, z) < complex.distance(best, z) ? value : best),
+    values[0] ?? z,
+  );
+
 /**
  * The indices of the `count` most wanted values, best first. With `keepPairs`, a value is followed
  * by its conjugate, even if that makes one more.

@@ -10,7 +10,7 @@ import {
 import { Matrix } from '../../core/matrix.js';
 import { finiteNumber, listOf, readFields, required } from '../../core/options.js';
 import { denseProduct } from '../../linalg/products.js';
-import { scaled } from '../../linalg/sums.js';
+import { moduli, scaled } from '../../linalg/sums.js';
 
 /** xᵀQx + 2qᵀx + gamma. A part that is left out is zero. */
 export interface QuadraticTerm {
@@ -85,7 +85,6 @@ export function readProgram(problem: unknown): Program {
 export const hessianOf = (g: Quadratic): Matrix => g.block(0, 0, g.rows - 1, g.rows - 1);
 export const linearPartOf = (g: Quadratic): Matrix => g.block(0, g.rows - 1, g.rows - 1, 1);
 export const isLinear = (g: Quadratic): boolean => hessianOf(g).norm1() === 0;
-const moduli = (a: Matrix): Matrix => new Matrix(a.rows, a.cols, 'real', a.data.map(Math.abs));
 export const normalized = (g: Quadratic): Quadratic => scaled(1 / (maxAbs(g.data) || 1), g);
 
 /** (x, 1) */

@@ -14,7 +14,12 @@ import { standardEigensystem } from '../../linalg/dense/eigensystem.js';
 import { svd } from '../../linalg/dense/orthogonal.js';
 import { DenseLU } from '../../linalg/dense/triangular.js';
 import { addProduct, denseProduct } from '../../linalg/products.js';
-import { combine, scaleColumns, scaleRowsAndColumns } from '../../linalg/sums.js';
+import {
+  combine,
+  nearestPowerOfTwo,
+  scaleColumns,
+  scaleRowsAndColumns,
+} from '../../linalg/sums.js';
 import type { Cell } from './cell.js';
 import type { Resolvent } from './problem.js';
 
@@ -166,8 +171,7 @@ export class Moments {
   #noiseAt(index: number | undefined): number {
     if (index === undefined) return Infinity;
     const [node, sketch] = [this.#nodes[index], this.#sketches.columnsView(index)];
-    const step =
-      2 ** Math.round(Math.log2(Math.max(1e-9 * this.#cell.radius, 1e-13 * complex.abs(node))));
+    const step = nearestPowerOfTwo(Math.max(1e-9 * this.#cell.radius, 1e-13 * complex.abs(node)));
     const nearby = [-1, 1].map((sign) => complex.add(node, complex.of(sign * step, sign * step)));
     const sketches = Matrix.joinColumns(
       Array.from(this.#resolvent.solve(nearby, this.#plan.probes), (batch) => this.#sketch(batch)),

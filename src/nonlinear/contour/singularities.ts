@@ -4,6 +4,7 @@ import * as complex from '../../core/complex.js';
 import { largest, range } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
 import { gaussLegendre } from '../../linalg/quadrature.js';
+import { nearestPowerOfTwo } from '../../linalg/sums.js';
 import { chebyshevPoint, seriesFromValues } from '../../spectral/series.js';
 import type { Cell, Edge } from './cell.js';
 
@@ -91,7 +92,7 @@ export function roundingOf(scalars: Scalars, cell: Cell): number {
   const errors = cell.edges.flatMap((edge) =>
     [-0.61, 0.13, 0.77].map((t) => {
       const z = edge.point(t);
-      const step = 2 ** Math.round(Math.log2(1e-6 * cell.radius));
+      const step = nearestPowerOfTwo(1e-6 * cell.radius);
       const around = [
         complex.of(step),
         complex.of(-step),

@@ -1,9 +1,10 @@
 // Names the special points of a branch of a simulator, from its multipliers.
 import * as complex from '../../core/complex.js';
-import { orderBy, pick } from '../../core/lists.js';
+import { pick } from '../../core/lists.js';
 import type { Complex } from '../../core/types.js';
 import type { Steps } from '../../linalg/arclength/steps.js';
 import type { Analysis, CurveEvent, CurveNode } from '../../linalg/arclength/types.js';
+import { nearestValue } from '../../linalg/krylov/selection.js';
 import {
   type Carried,
   type TimestepperPoint,
@@ -95,9 +96,7 @@ export function hidesCrossings(before: Examined, after: Examined): boolean {
   const [early, late] = [before, after].map(({ point }) =>
     pick(point.multipliers, activeModes(point, neutralCount(after))),
   );
-  const nearest = (among: Complex[], z: Complex) =>
-    among[orderBy(among, (w) => complex.distance(w, z))[0]] ?? z;
   const enters = (from: Complex[], to: Complex[]) =>
-    from.some((z) => complex.abs(z) > 1 && complex.abs(nearest(to, z)) < 1);
+    from.some((z) => complex.abs(z) > 1 && complex.abs(nearestValue(to, z)) < 1);
   return enters(early, late) && enters(late, early);
 }

@@ -10,9 +10,10 @@ import { EIGENVALUE, type Expression, VARIABLE, constant } from '../../equations
 import { powersOfEigenvalue } from '../../equations/polynomial.js';
 import { denseProduct } from '../../linalg/products.js';
 import { fromLocal } from '../../spectral/chebyshev-function.js';
+import { GENERIC_EIGENVALUE } from '../../spectral/coefficient.js';
 import { chebyshevPoint } from '../../spectral/series.js';
 import type { Window } from '../far-field.js';
-import { GENERIC_EIGENVALUE, withFeatures } from '../landmarks.js';
+import { withFeatures } from '../landmarks.js';
 
 /** The number of coefficients on each piece. */
 const LENGTH = 16;

@@ -5,8 +5,7 @@ import { largest, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
 import type { Complex } from '../../core/types.js';
 import { singularValues } from '../../linalg/dense/orthogonal.js';
-import { evaluatorOf } from '../../spectral/coefficient.js';
-import { GENERIC_EIGENVALUE } from '../landmarks.js';
+import { GENERIC_EIGENVALUE, evaluatorOf } from '../../spectral/coefficient.js';
 import { type PowerTerm, unknownCount } from '../power-terms.js';
 
 function withUnitRows(rows: Complex[][]): Complex[][] {

@@ -15,11 +15,10 @@ import {
 } from '../../equations/expression.js';
 import type { DifferentialOperator } from '../../equations/operator.js';
 import { powersOfEigenvalue } from '../../equations/polynomial.js';
-import { evaluatorOf } from '../../spectral/coefficient.js';
+import { GENERIC_EIGENVALUE, evaluatorOf } from '../../spectral/coefficient.js';
 import { balancing } from '../balancing.js';
 import { widthOf } from '../far-field.js';
 import { type FirstOrderSystem, firstOrderSystem } from '../first-order.js';
-import { GENERIC_EIGENVALUE } from '../landmarks.js';
 import { type Analytic, polynomial, sampled } from './taylor.js';
 
 export interface LinePencil {

@@ -11,10 +11,17 @@ import type {
   CurveEvent,
   CurveNode,
 } from '../../linalg/arclength/types.js';
-import { nearestPowerOfTwo, scaleRowsAndColumns } from '../../linalg/sums.js';
+import { nearestPowerOfTwo } from '../../linalg/sums.js';
 import { reviveSolution } from '../../spectral/revive.js';
 import { type SincGrid, betterSincGrid, sincDefects } from '../../spectral/sinc.js';
-import { DiscretePulse, type Pulse, inUnits, parameterOf, timesUnits } from './discrete.js';
+import {
+  DiscretePulse,
+  type Pulse,
+  inUnits,
+  jacobianInUnits,
+  parameterOf,
+  timesUnits,
+} from './discrete.js';
 import { type PulseState, stateOf } from './solve.js';
 import { PulseLinearization, type PulseStability } from './spectrum.js';
 
@@ -95,11 +102,7 @@ export class PulseCurve implements Curve<PulsePoint, PulseSpecialPoint, SincGrid
             discrete.tabulate(programs.byParameter, components.length, x).data,
             column,
           );
-          const matrix = scaleRowsAndColumns(
-            discrete.jacobian(x, from.x),
-            rows.map((unit) => 1 / unit),
-            unknowns,
-          );
+          const matrix = jacobianInUnits(discrete.jacobian(x, from.x), { unknowns, rows });
           return { matrix, column: inUnits(column, rows) };
         },
       },

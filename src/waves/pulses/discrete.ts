@@ -10,7 +10,7 @@ import { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import type { Program } from '../../equations/compile.js';
 import { denseProduct } from '../../linalg/products.js';
-import { nearestPowerOfTwo, scaled } from '../../linalg/sums.js';
+import { nearestPowerOfTwo, scaleRowsAndColumns, scaled } from '../../linalg/sums.js';
 import {
   type SolutionFunction,
   chebyshevFunction,
@@ -26,6 +26,8 @@ import {
 import type { PulseEquations, Symmetry } from './equations.js';
 
 const MAX_UNKNOWNS = 5000;
+
+type Units = Record<'unknowns' | 'rows', Float64Array>;
 
 export class DiscretePulse {
   readonly equations: PulseEquations;
@@ -223,7 +225,7 @@ export class DiscretePulse {
    * Typical sizes of the entries of a state but its parameter, and of the entries of `residual`.
    * Newton's method works in these units, which are powers of two and so cost no rounding.
    */
-  units(state: Float64Array): Record<'unknowns' | 'rows', Float64Array> {
+  units(state: Float64Array): Units {
     const { symmetries, conservative } = this.equations;
     const [peak, term] = [maxAbs(this.profile(state).data), this.#largestTerm(state)];
     const frame = symmetries.map(
@@ -265,6 +267,13 @@ export const timesUnits = (x: Float64Array, units: Float64Array) =>
   x.map((entry, j) => entry * units[j]);
 export const inUnits = (x: Float64Array, units: Float64Array) =>
   x.map((entry, j) => entry / units[j]);
+
+export const jacobianInUnits = (jacobian: Matrix<'real'>, { unknowns, rows }: Units) =>
+  scaleRowsAndColumns(
+    jacobian,
+    rows.map((unit) => 1 / unit),
+    unknowns,
+  );
 
 export const parameterOf = (state: Float64Array): number => state[state.length - 1];
 

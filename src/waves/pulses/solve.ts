@@ -17,7 +17,7 @@ import { qr } from '../../linalg/dense/orthogonal.js';
 import { DenseLU, solveTriangular } from '../../linalg/dense/triangular.js';
 import { newton } from '../../linalg/newton.js';
 import { denseProduct } from '../../linalg/products.js';
-import { scaleRowsAndColumns, scaled } from '../../linalg/sums.js';
+import { scaled } from '../../linalg/sums.js';
 import {
   type ChebyshevFunction,
   type SolutionFunction,
@@ -25,7 +25,14 @@ import {
 } from '../../spectral/chebyshev-function.js';
 import { betterSincGrid, sincDefects, sincFunctions } from '../../spectral/sinc.js';
 import { climb } from '../pointwise/envelope.js';
-import { type Pulse, inUnits, onGrid, parameterOf, timesUnits } from './discrete.js';
+import {
+  type Pulse,
+  inUnits,
+  jacobianInUnits,
+  onGrid,
+  parameterOf,
+  timesUnits,
+} from './discrete.js';
 import { type PulseEquations, type PulseProblem, readPulseEquations } from './equations.js';
 import { type PulseStart, evolve, sampleStart } from './start.js';
 
@@ -110,17 +117,8 @@ export function correct({ discrete, state }: Pulse, maxIterations = 60): Pulse {
     newton(
       {
         residual: (x) => inUnits(discrete.residual(whole(x), state), rows),
-        step: (x, residual) => {
-          const jacobian = discrete.jacobian(whole(x), state);
-          return solve(
-            scaleRowsAndColumns(
-              jacobian,
-              rows.map((unit) => 1 / unit),
-              unknowns,
-            ),
-            residual,
-          );
-        },
+        step: (x, residual) =>
+          solve(jacobianInUnits(discrete.jacobian(whole(x), state), { unknowns, rows }), residual),
       },
       inUnits(state.subarray(0, -1), unknowns),
       { stepTolerance: 1e-8, maxIterations },
