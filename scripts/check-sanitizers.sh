@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds the addon with cmake-js, as a cluster site would, and runs the tests that exercise native
-# code under the address and undefined-behaviour sanitizers.
+# code, and the fuzzers, under the address and undefined-behaviour sanitizers, with caps on the
+# memory of each process and on the time.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -15,5 +16,6 @@ npm run --silent build:js
 
 RESOLVENT_ADDON="$PWD/build-cmake/Release/resolvent.node" \
   LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
-  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:handle_segv=2 \
-  node scripts/run-tests.js test/native test/linalg test/spectral test/nonlinear test/waves
+  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:handle_segv=2:hard_rss_limit_mb=4096 \
+  timeout 20m node scripts/run-tests.js test/native test/linalg test/spectral test/nonlinear \
+  test/waves test/equations test/io test/jobs/fuzz
