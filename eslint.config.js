@@ -41,7 +41,7 @@ const layering = LAYERS.slice(0, -1).map((layer, index) => ({
 }));
 
 export default [
-  { ignores: ['build', 'build-*', 'dist', 'deps/prefix*'] },
+  { ignores: ['build', 'build-*', 'coverage', 'dist', 'deps/prefix*'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   ...typescript.configs.strict.map((config) => ({ ...config, files: ['src/**/*.ts'] })),

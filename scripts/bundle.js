@@ -25,6 +25,8 @@ await build({
     .map((file) => `src/${file}`),
   format: 'esm',
   splitting: true,
+  // The coverage report maps dist/ back to src/.
+  sourcemap: process.argv.includes('--sourcemap'),
   outdir: 'dist',
 });
 chmodSync('dist/cli.js', 0o755);

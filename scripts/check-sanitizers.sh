@@ -17,5 +17,5 @@ npm run --silent build:js
 RESOLVENT_ADDON="$PWD/build-cmake/Release/resolvent.node" \
   LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:handle_segv=2:hard_rss_limit_mb=4096 \
-  timeout 20m node scripts/run-tests.js test/native test/linalg test/spectral test/nonlinear \
-  test/waves test/equations test/io test/jobs/fuzz
+  timeout 20m npx vitest run --project quick test/native test/linalg test/spectral \
+  test/nonlinear test/waves test/equations test/io test/jobs/fuzz

@@ -1,10 +1,9 @@
 // Assertions and matrices that many tests share.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { after } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import { Matrix, ResolventError, SparseMatrix, complex, multiply, subtract } from 'resolvent';
 
@@ -88,12 +87,8 @@ export function tridiagonal(order, below = -1, diagonal = 2, above = -1, extra =
 /** Eigenvalue j = 1…n of tridiagonal(n). */
 export const laplaceValue = (j, n) => 4 * Math.sin((j * Math.PI) / (2 * n + 2)) ** 2;
 
-/** A folder that is removed when the test file ends. */
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'resolvent-'));
-  after(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+/** A folder that is removed when the run ends; see setup.js. */
+export const temporaryFolder = () => mkdtempSync(join(tmpdir(), 'resolvent-'));
 
 export const runNode = (args, options) =>
   spawnSync(process.execPath, args, {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
+import { test } from 'vitest';
 import { membraneEig } from 'resolvent';
 import { SEEDED, assertAllClose, assertClose, range } from '../support.js';
 import { assertEnclosed, lattice, polygon, rectangle, rhombus } from './shapes.js';

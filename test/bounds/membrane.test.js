@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { membraneEig } from 'resolvent';
 import { assertClose, assertFails } from '../support.js';
 import { assertEnclosed, lattice, polygon, rectangle, rhombus } from './shapes.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
+import { test } from 'vitest';
 import { complex, eigh, toeplitzMin } from 'resolvent';
 import { SEEDED, assertClose, assertFails, c, laplaceValue, range } from '../support.js';
 

@@ -1,4 +1,4 @@
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { BRANCHES } from './branches.js';
 import { assertResumes } from './stored.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { continueEquilibrium } from 'resolvent';
 import { assertFails, temporaryFolder } from '../support.js';
 import { BRANCHES } from './branches.js';

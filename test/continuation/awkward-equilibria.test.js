@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { continueEquilibrium } from 'resolvent';
 import { assertAllClose, assertClose, warningCodes } from '../support.js';
 import { reasonsOf, typesOf } from './systems.js';

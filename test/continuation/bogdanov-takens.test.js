@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { locateBogdanovTakens, predictHomoclinic, readSystem, scaledHomoclinic } from '#internal';
 import { bogdanovTakens, continueHomoclinic, orbitFunction } from 'resolvent';
 import { assertAllClose, assertClose, assertFails, range } from '../support.js';

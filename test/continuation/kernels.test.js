@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { Random, native } from '#internal';
 import { Matrix, lu, solve } from 'resolvent';
 import { assertAllClose, assertClose, assertFails, range } from '../support.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import * as root from 'resolvent';
 import * as models from 'resolvent/models';
 import * as plots from 'resolvent/plot';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import * as mathjs from 'mathjs';
 import { Matrix as MlMatrix } from 'ml-matrix';
 import ndarray from 'ndarray';
+import { test } from 'vitest';
 import { Matrix, SparseMatrix, complex, eig, eigs, multiply } from 'resolvent';
 import { assertAllClose, assertClose, assertFails, assertMatrix, c } from '../support.js';
 

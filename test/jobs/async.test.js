@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { Matrix as MlMatrix } from 'ml-matrix';
+import { test } from 'vitest';
 import { Random } from '#internal';
 import { ConvergenceError, Matrix, ParseError, ResolventError } from 'resolvent';
 import * as promised from 'resolvent/async';

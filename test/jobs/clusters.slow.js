@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { test } from 'node:test';
 import fc from 'fast-check';
+import { test } from 'vitest';
 import { mergePieces, piecesOf } from '#internal';
 import { Matrix } from 'resolvent';
 import { SEEDED, assertAllClose, assertSpectrum, c, warningCodes } from '../support.js';

@@ -1,9 +1,9 @@
 // Every solver gives through a thread and through a job file what it gives when it is called.
 // Whether that is right is for the tests of its family.
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import Ajv from 'ajv';
+import { test } from 'vitest';
 import * as jobs from '#internal';
 import * as root from 'resolvent';
 import * as promised from 'resolvent/async';

@@ -1,8 +1,8 @@
 // Results of every shape, through threads and job files.
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
-import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { test } from 'vitest';
 import { SimulatorError, complex, hill } from 'resolvent';
 import * as promised from 'resolvent/async';
 import { assertAllClose, assertClose, range, warningCodes } from '../support.js';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { test } from 'node:test';
 import Ajv from 'ajv';
+import { test } from 'vitest';
 import { TaskArguments, asResult, pointAt, readJob, sweepRows } from '#internal';
 import { chebyshev, readMatrix, version, writeMatrix } from 'resolvent';
 import { assertAllClose, assertFails, c, laplaceValue, tridiagonal } from '../support.js';

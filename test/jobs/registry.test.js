@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { jobSchema, solverNamed, solverNames } from '#internal';
 import * as root from 'resolvent';
 import * as promised from 'resolvent/async';

@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { version } from 'resolvent';
 import { ROOT, assertAllClose } from '../support.js';
 import { workspace } from './support.js';

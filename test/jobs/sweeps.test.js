@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync, rmSync, statSync, truncateSync } from 'node:fs';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { assertAllClose, assertSpectrum } from '../support.js';
 import { STRING, reciprocalJob, workspace } from './support.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { test } from 'node:test';
 import ts from 'typescript';
+import { test } from 'vitest';
 import { ROOT } from '../support.js';
 
 test('the types of promises and plots accept right calls, and refuse wrong ones', () => {

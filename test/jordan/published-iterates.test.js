@@ -1,6 +1,6 @@
 // The steps that Mailybaev, and Akinola, Freitag and Spence, take on the way to their answers.
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { Factorizer, borderedSeries } from '#internal';
 import {
   Matrix,

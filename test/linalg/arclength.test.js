@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
 import fc from 'fast-check';
+import { test } from 'vitest';
 import { Matrix, SparseMatrix } from 'resolvent';
 import { JacobianCorrector, awaited, followBranch } from '#internal';
 import { iterateSync, runAsync, runSync } from '#internal';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, test } from 'node:test';
 import fc from 'fast-check';
+import { describe, test } from 'vitest';
 import { Random } from '#internal';
 import {
   ConvergenceError,
@@ -346,13 +346,13 @@ test('every rule agrees with the dense solver on random matrices', () => {
   );
 });
 
-test('reference matrices', { skip: !REFERENCE_MATRICES }, async (context) => {
+if (REFERENCE_MATRICES) {
   const read = (file) => readMatrix(join(REFERENCE_MATRICES, file));
   for (const { file, solver, options, values, mass } of JSON.parse(
     readFileSync(join(REFERENCE_MATRICES, 'expected.json'), 'utf8'),
   )) {
     for (const method of ['auto', 'iterative']) {
-      await context.test(`${file} ${JSON.stringify(options)} ${method}`, () => {
+      test(`reference matrix ${file} ${JSON.stringify(options)} ${method}`, () => {
         const result = { eigs, eigsh }[solver](read(file), {
           ...options,
           method,
@@ -363,4 +363,4 @@ test('reference matrices', { skip: !REFERENCE_MATRICES }, async (context) => {
       });
     }
   }
-});
+}

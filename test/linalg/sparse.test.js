@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
+import { onTestFinished, test } from 'vitest';
 import { Random } from '#internal';
 import {
   Matrix,
@@ -204,9 +204,9 @@ test('pivot growth along a cycle is noticed, and the matrix factored again', () 
   }
 });
 
-test('a large LU factor that is used often solves alike on any number of threads', (t) => {
+test('a large LU factor that is used often solves alike on any number of threads', () => {
   const before = getThreads();
-  t.after(() => setThreads(before));
+  onTestFinished(() => setThreads(before));
   const grid = (side, ...bands) => {
     const [T, identity] = [tridiagonal(side, ...bands), SparseMatrix.identity(side)];
     return add(kron(T, identity), kron(identity, T));
@@ -231,9 +231,9 @@ test('a large LU factor that is used often solves alike on any number of threads
   }
 });
 
-test('a large Cholesky factor solves alike on any number of threads', (t) => {
+test('a large Cholesky factor solves alike on any number of threads', () => {
   const before = getThreads();
-  t.after(() => setThreads(before));
+  onTestFinished(() => setThreads(before));
   const [side, identity] = [170, SparseMatrix.identity(170)];
   const line = tridiagonal(side, c(-0.6, 0.8), 2.5, c(-0.6, -0.8));
   const grids = [tridiagonal(side, -1, 2.5, -1), line].map((T) =>

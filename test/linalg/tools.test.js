@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { Factorizer, Random, factorBordered, findRoot, gaussLegendre, newton } from '#internal';
 import { Matrix } from 'resolvent';
 import { assertClose, assertMatrix, tridiagonal } from '../support.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { complex, formula } from 'resolvent';
 import { channelWaves, steadyChannelStates } from 'resolvent/models';
 import { assertClose } from '../support.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { complex, continuePulse } from 'resolvent';
 import { ginzburgLandau, ginzburgLandauPulse } from 'resolvent/models';
 import { assertAllClose, assertClose, assertSpectrum, assertVerified, c } from '../support.js';

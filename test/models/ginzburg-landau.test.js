@@ -1,4 +1,4 @@
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { ginzburgLandau } from 'resolvent/models';
 import { assertFails } from '../support.js';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { Evolution, RadialEquation, findRoot } from '#internal';
 import { Matrix, complex, eig, formula, operatorEig, multiply, add } from 'resolvent';
 import { blowupThreshold, radialModes, radialStaticStates } from 'resolvent/models';

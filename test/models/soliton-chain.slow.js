@@ -1,4 +1,4 @@
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { Factorizer, factorBordered, Nonlinearity, solveSoliton } from '#internal';
 import { Matrix } from 'resolvent';
 import { solitonFamily } from 'resolvent/models';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { nepv } from 'resolvent';
 import { assertAllClose, assertClose, assertVerified } from '../support.js';
 import { waveProblem } from './nepv-problems.js';

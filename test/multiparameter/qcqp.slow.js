@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { qcqp } from 'resolvent';
 import { assertAllClose } from '../support.js';
 import { CUBE_CORNERS, THREE_QUADRICS } from './qcqp-problems.js';

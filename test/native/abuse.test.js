@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { test } from 'node:test';
 import fc from 'fast-check';
+import { test } from 'vitest';
 import { native } from '#internal';
 import { Matrix, ResolventError, lu, readMatrix, writeMatrix } from 'resolvent';
 import { SEEDED, temporaryFolder, tridiagonal } from '../support.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { runNode } from '../support.js';
 
 test('ten thousand solves leave memory where it was', () => {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { test } from 'node:test';
 import { Worker } from 'node:worker_threads';
+import { test } from 'vitest';
 import { native } from '#internal';
 import { Matrix, eig, getThreads, lu, setThreads } from 'resolvent';
 import { assertAllClose, assertFails, laplaceValue, tridiagonal } from '../support.js';

@@ -1,7 +1,7 @@
 // Marks are read back from the SVG, and turned into data through the frame and the fixed ranges.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { chebyshev, hill, pseudospectra, solveBoundaryValue, writeMatrix } from 'resolvent';
 import * as plots from 'resolvent/plot';
 import { workspace } from '../jobs/support.js';

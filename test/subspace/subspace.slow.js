@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { continueSubspace } from 'resolvent';
 import { assertSpectrum, c } from '../support.js';
 import { ginzburgLandau } from './families.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { complex, continueTimestepper, recursiveProjection } from 'resolvent';
 import { assertAllClose, assertClose, c, range, sum, warningCodes } from '../support.js';
 import { brusselator, reactionDiffusion, rungeKutta } from './steppers.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { Matrix, complex, eig, lu, recursiveProjection, scale, subtract } from 'resolvent';
 import { assertAllClose, assertClose, assertVerified, warningCodes } from '../support.js';
 import { NODES, ROWS, SIZE, directSpectrum, directState, jacobian } from './reactor.js';

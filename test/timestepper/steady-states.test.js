@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
 import fc from 'fast-check';
+import { test } from 'vitest';
 import { continueTimestepper, iterateTimestepper, recursiveProjection } from 'resolvent';
 import { SEEDED, assertAllClose, assertClose, c, range, warningCodes } from '../support.js';
 import {

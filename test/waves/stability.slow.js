@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { test } from 'vitest';
 import { evans, evansFunction, hill } from 'resolvent';
 import { assertClose, assertFails } from '../support.js';
 import { cnoidalBoussinesq, fifthOrderKdv, nls } from './wave-problems.js';
