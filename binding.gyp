@@ -10,8 +10,13 @@
         "<!@(node deps/locate.js includes)"
       ],
       "libraries": ["<!@(node deps/locate.js flags ../)"],
-      # Without the last, ending a worker in the middle of a call aborts the process.
-      "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],
+      # Without the third, ending a worker in the middle of a call aborts the process.
+      "defines": [
+        "NAPI_VERSION=8",
+        "NAPI_CPP_EXCEPTIONS",
+        "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS",
+        "<!@(node deps/locate.js defines)"
+      ],
       "cflags_cc!": ["-fno-exceptions", "-fno-rtti"],
       "cflags_cc": ["-std=c++17", "-Wall", "-Wextra", "-fvisibility=hidden", "-fcx-fortran-rules"],
       "conditions": [
@@ -19,10 +24,9 @@
         [
           "OS=='linux'",
           {
-            "defines": ["RESOLVENT_GUARD_OPENBLAS"],
             # An old-style run path also serves the libraries' own dependencies. The addon stays
             # loaded when a worker exits, because OpenBLAS's threads outlive it.
-            "ldflags": ["-Wl,--disable-new-dtags", "-Wl,-rpath,'$$ORIGIN/lib'", "-Wl,-z,nodelete"]
+            "ldflags": ["-Wl,--disable-new-dtags", "-Wl,-z,nodelete"]
           }
         ]
       ],

@@ -1,6 +1,14 @@
 // Unpacks Debian or Ubuntu packages into a local prefix. Needs no root and changes no system file.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 
 export const DEBIAN_PACKAGES = [
@@ -9,6 +17,10 @@ export const DEBIAN_PACKAGES = [
   'libsuitesparse-dev',
   'libfftw3-dev',
 ];
+
+// The tool that bundles them, and the licence of LAPACK, which OpenBLAS holds but does not credit.
+const FOR_BUNDLING = ['patchelf', 'liblapack3'];
+const RECORD = 'packages.json';
 
 // The part of the dependency closure that the addon links, and the licence of the GCC runtime.
 // Version suffixes differ by release.
@@ -32,6 +44,19 @@ export function hasApt() {
   } catch {
     return false;
   }
+}
+
+export const isUnpacked = (prefix) => existsSync(join(prefix, RECORD));
+
+/** The unpacked packages that can end up in a bundle, each with the files of its licence. */
+export function debianPackages(prefix) {
+  return JSON.parse(readFileSync(join(prefix, RECORD), 'utf8'))
+    .filter(({ name }) => name !== 'patchelf' && !name.endsWith('-dev'))
+    .map((entry) => {
+      const notice = join(prefix, 'usr/share/doc', entry.name, 'copyright');
+      if (!existsSync(notice)) throw new Error(`${entry.name} came without its licence notice.`);
+      return { ...entry, notices: { copyright: notice } };
+    });
 }
 
 /** Fills `prefix` in one rename, so an interrupted download leaves no half of one behind. */
@@ -64,15 +89,21 @@ export function unpackPackages(prefix) {
     try {
       const plan = apt('install', '--simulate', '--no-install-recommends', ...DEBIAN_PACKAGES);
       const closure = [...plan.matchAll(/^Inst (\S+)/gm)].map((match) => match[1]);
-      apt('download', ...DEBIAN_PACKAGES, ...closure.filter((name) => LINKED.test(name)));
+      const linked = closure.filter((name) => LINKED.test(name));
+      apt('download', ...DEBIAN_PACKAGES, ...FOR_BUNDLING, ...linked);
     } catch (error) {
       throw new Error(`apt could not fetch the libraries.\n${updateFailure}${error.stderr}`, {
         cause: error,
       });
     }
-    for (const archive of readdirSync(join(work, 'debs'))) {
-      run('dpkg', ['-x', join(work, 'debs', archive), join(work, 'root')]);
-    }
+    const packages = readdirSync(join(work, 'debs')).map((file) => {
+      const archive = join(work, 'debs', file);
+      run('dpkg', ['-x', archive, join(work, 'root')]);
+      const format = '--showformat=${Package} ${Version} ${source:Package} ${source:Version}';
+      const [name, version, ...source] = run('dpkg-deb', [format, '--show', archive]).split(' ');
+      return { name, version, source: `apt-get source ${source.join('=')}` };
+    });
+    writeFileSync(join(work, 'root', RECORD), JSON.stringify(packages));
     rmSync(prefix, { recursive: true, force: true });
     renameSync(join(work, 'root'), prefix);
   } finally {

@@ -1,11 +1,11 @@
 // Compiles the addon with node-gyp, unless the build already matches the sources.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { bundleLibraries } from './bundle.js';
+import { bundleAddon } from './bundle.js';
 import { ROOT, locateLibraries, nativeSources } from './locate.js';
 
 const RELEASE = join(ROOT, 'build', 'Release');
@@ -13,10 +13,21 @@ const RELEASE = join(ROOT, 'build', 'Release');
 /** Identifies the sources and settings that a binary was built from. */
 export function buildStamp(libraries) {
   const hash = createHash('sha256');
-  for (const file of ['binding.gyp', ...nativeSources()]) {
+  const scripts = readdirSync(join(ROOT, 'deps')).filter((file) => file.endsWith('.js'));
+  for (const file of [
+    'binding.gyp',
+    ...scripts.map((file) => `deps/${file}`),
+    ...nativeSources(),
+  ]) {
     hash.update(file).update(readFileSync(join(ROOT, file)));
   }
-  return hash.update(libraries.local ? 'local' : libraries.folders.join()).digest('hex');
+  return hash
+    .update(
+      libraries.bundle
+        ? JSON.stringify(libraries.bundle.packages().map(({ name, version }) => [name, version]))
+        : libraries.folders.join(),
+    )
+    .digest('hex');
 }
 
 export const hasStamp = (folder, stamp) =>
@@ -25,13 +36,14 @@ export const hasStamp = (folder, stamp) =>
   readFileSync(join(folder, 'stamp'), 'utf8') === stamp;
 
 /** Points node-gyp at the headers that came with Node, so that it downloads none. */
-export function gypEnvironment() {
+function gypEnvironment() {
   const home = dirname(dirname(process.execPath));
   const hasHeaders = existsSync(join(home, 'include/node/node_api.h'));
   return { JOBS: 'max', ...(hasHeaders && { npm_config_nodedir: home }), ...process.env };
 }
 
-function nodeGyp(...args) {
+/** Compiles in `folder`, which holds binding.gyp, and returns the addon as it was linked. */
+export function compile(folder, variables) {
   let script = process.env.npm_config_node_gyp;
   try {
     script = createRequire(import.meta.url).resolve('node-gyp/bin/node-gyp.js');
@@ -39,19 +51,20 @@ function nodeGyp(...args) {
     // An installed package has no development dependencies, and uses npm's own copy.
   }
   const [command, ...rest] = script ? [process.execPath, script] : ['node-gyp'];
-  execFileSync(command, [...rest, ...args, '--loglevel=error'], {
-    cwd: ROOT,
-    env: gypEnvironment(),
+  execFileSync(command, [...rest, 'configure', 'build', '--loglevel=error'], {
+    cwd: folder,
+    env: { ...gypEnvironment(), ...variables },
     stdio: ['ignore', 2, 2],
   });
+  return join(folder, 'build/Release/obj.target/resolvent.node');
 }
 
 export function buildAddon() {
   const libraries = locateLibraries();
   const stamp = buildStamp(libraries);
   if (hasStamp(RELEASE, stamp)) return;
-  nodeGyp('configure', 'build');
-  if (libraries.local) bundleLibraries(join(RELEASE, 'resolvent.node'), RELEASE, libraries);
+  const linked = compile(ROOT, { RESOLVENT_LIBRARIES: libraries.kind });
+  if (libraries.bundle) bundleAddon(linked, RELEASE, libraries, stamp);
   writeFileSync(join(RELEASE, 'stamp'), stamp);
 }
 

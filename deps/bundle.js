@@ -1,41 +1,88 @@
-// Copies the shared libraries of the local prefix, and their licence notices, beside an addon.
+// Puts private copies of the shared libraries, and their licence notices, beside an addon.
+//
+// The dynamic linker loads one library of each name in a process. Under their usual names ours
+// would be shared with any other addon, and with another copy of this package, though ARPACK and
+// OpenBLAS keep their state in static variables. So each gets a name that belongs to this build,
+// and is asked for by its path.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 
-export function bundleLibraries(addon, destination, { folders, prefix }) {
-  mkdirSync(join(destination, 'lib'), { recursive: true });
-  const pending = [addon];
-  const seen = new Set();
-  for (const file of pending) {
-    const dynamic = execFileSync('readelf', ['-d', file], {
-      encoding: 'utf8',
-      env: { ...process.env, LC_ALL: 'C' },
-    });
-    for (const [, name] of dynamic.matchAll(/\(NEEDED\).*\[(.+)\]/g)) {
-      const source = folders.map((folder) => join(folder, name)).find(existsSync);
-      if (!source || seen.has(name)) continue;
-      seen.add(name);
-      pending.push(source);
-      const copy = join(destination, 'lib', name);
-      if (!existsSync(copy) || statSync(copy).size !== statSync(source).size) {
-        copyFileSync(source, copy);
-      }
-    }
-  }
-  copyNotices(prefix, join(destination, 'licenses'));
+// Every Node process has loaded these already.
+const OF_THE_HOST = /^lib(gcc_s|stdc\+\+)\./;
+// OpenBLAS holds all of both.
+const BLAS_ALIAS = /^lib(blas|lapack)\./;
+// The GCC runtime has versioned symbols, which the dynamic linker finds by name and not by path.
+// Copies of one build share it, and it holds no state of a solver.
+const RUNTIME = /^lib(gfortran|gomp|quadmath)\./;
+
+// Notices refer to these texts instead of repeating them.
+const COMMON_LICENCES = ['GPL-2', 'GPL-3', 'LGPL-2.1', 'Apache-2.0'];
+const LICENCE_FOLDER = '/usr/share/common-licenses';
+
+function copyTo(target, source) {
+  mkdirSync(dirname(target), { recursive: true });
+  // The target may be a hard link to the source, or in use.
+  rmSync(target, { force: true });
+  copyFileSync(source, target);
+  chmodSync(target, 0o644);
 }
 
-function copyNotices(prefix, destination) {
-  mkdirSync(destination, { recursive: true });
-  const notices = join(prefix, 'usr/share/doc');
-  for (const name of readdirSync(notices)) {
-    const notice = join(notices, name, 'copyright');
-    if (existsSync(notice)) copyFileSync(notice, join(destination, `${name}.txt`));
+function copyNotices(packages, destination) {
+  rmSync(destination, { recursive: true, force: true });
+  for (const { name, notices } of packages) {
+    for (const [file, source] of Object.entries(notices))
+      copyTo(join(destination, name, file), source);
   }
-  // Debian's notices refer to these texts instead of repeating them.
-  for (const name of ['GPL-2', 'GPL-3', 'LGPL-2.1', 'Apache-2.0']) {
-    const text = join('/usr/share/common-licenses', name);
-    if (existsSync(text)) copyFileSync(text, join(destination, `${name}.txt`));
+  for (const name of COMMON_LICENCES) {
+    const text = join(LICENCE_FOLDER, name);
+    if (existsSync(text)) copyTo(join(destination, `${name}.txt`), text);
+    else console.error(`resolvent: ${text} is missing; add that licence before you distribute.`);
   }
+  const versions = packages.map((entry) => ({ ...entry, notices: undefined }));
+  writeFileSync(join(destination, 'versions.json'), `${JSON.stringify(versions, null, 2)}\n`);
+}
+
+export function bundleAddon(addon, destination, { folders, bundle }, stamp) {
+  const patchelf = (...args) =>
+    execFileSync(join(bundle.tools, 'patchelf'), args, { encoding: 'utf8' });
+  const copies = new Map();
+
+  function copyAndRelink(source, target, libraryFolder) {
+    copyTo(target, source);
+    for (const needed of patchelf('--print-needed', source).match(/\S+/g) ?? []) {
+      const name = OF_THE_HOST.test(needed) ? undefined : privateCopy(needed);
+      if (!name) continue;
+      const reference = RUNTIME.test(needed) ? name : `${libraryFolder}/${name}`;
+      patchelf('--replace-needed', needed, reference, target);
+    }
+    patchelf('--force-rpath', '--set-rpath', libraryFolder, target);
+  }
+
+  /** The new name of a library, unless it is one of the system's. */
+  function privateCopy(needed) {
+    const library = BLAS_ALIAS.test(needed) ? 'libopenblas.so.0' : needed;
+    const found = folders.map((folder) => join(folder, library)).find(existsSync);
+    if (!found) return undefined;
+    const source = realpathSync(found);
+    if (!copies.has(source)) {
+      const name = library.replace(/\.so.*/, `-${stamp.slice(0, 8)}.so`);
+      copies.set(source, name);
+      copyAndRelink(source, join(destination, 'lib', name), '$ORIGIN');
+      patchelf('--set-soname', name, join(destination, 'lib', name));
+    }
+    return copies.get(source);
+  }
+
+  rmSync(join(destination, 'lib'), { recursive: true, force: true });
+  copyAndRelink(addon, join(destination, 'resolvent.node'), '$ORIGIN/lib');
+  copyNotices(bundle.packages([...copies.keys()]), join(destination, 'licenses'));
 }

@@ -1,13 +1,15 @@
 // Finds the native libraries: the system's if all are there, otherwise a local prefix.
-// `node deps/locate.js includes|flags|sources` prints what binding.gyp and CMakeLists.txt need.
+// `node deps/locate.js includes|flags|defines|sources` prints what binding.gyp needs.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { DEBIAN_PACKAGES, hasApt, unpackPackages } from './apt.js';
+import { DEBIAN_PACKAGES, debianPackages, hasApt, isUnpacked, unpackPackages } from './apt.js';
+import { condaPackages, createEnvironment } from './conda.js';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const LOCAL_PREFIX = join(ROOT, 'deps', 'prefix');
+const PORTABLE_PREFIX = join(ROOT, 'deps', 'prefix-portable');
 const LIBRARIES = ['openblas', 'arpack', 'umfpack', 'cholmod', 'fftw3'];
 const HEADERS = ['arpack.h', 'umfpack.h', 'cholmod.h', 'fftw3.h'];
 
@@ -46,15 +48,29 @@ function compiles({ includes, folders }) {
   return status === 0;
 }
 
-/** RESOLVENT_LIBRARIES=local skips the system's libraries, as a prebuild must. */
-export function locateLibraries() {
+/** A prefix of our own, whose libraries are copied beside the addon. */
+const bundled = (kind, root, packages) => ({
+  ...layout([root]),
+  kind,
+  bundle: { tools: join(root, 'bin'), packages },
+});
+
+/**
+ * `kind` is 'local' for Debian's libraries, 'portable' for conda-forge's, which load on old
+ * systems, and otherwise prefers the system's.
+ */
+export function locateLibraries(kind = process.env.RESOLVENT_LIBRARIES) {
+  if (kind === 'portable') {
+    createEnvironment(PORTABLE_PREFIX);
+    return bundled(kind, PORTABLE_PREFIX, (files) => condaPackages(PORTABLE_PREFIX, files));
+  }
   const named = process.env.RESOLVENT_PREFIX?.split(':').filter(Boolean) ?? [];
-  if (process.env.RESOLVENT_LIBRARIES !== 'local') {
+  if (kind !== 'local') {
     const homebrew = ['/opt/homebrew', '/opt/homebrew/opt/openblas', '/usr/local/opt/openblas'];
     const system = layout([...named, ...homebrew, '/usr/local', '/usr']);
-    if (compiles(system)) return { ...system, local: false };
+    if (compiles(system)) return { ...system, kind: 'system' };
   }
-  if (!existsSync(LOCAL_PREFIX)) {
+  if (!isUnpacked(LOCAL_PREFIX)) {
     if (!hasApt()) throw new Error(ADVICE);
     console.error('resolvent: unpacking the numerical libraries into deps/prefix');
     try {
@@ -63,20 +79,24 @@ export function locateLibraries() {
       throw new Error(`${error.message}\n${ADVICE}`, { cause: error });
     }
   }
-  return { ...layout([join(LOCAL_PREFIX, 'usr')]), local: true, prefix: LOCAL_PREFIX };
+  return bundled('local', join(LOCAL_PREFIX, 'usr'), () => debianPackages(LOCAL_PREFIX));
 }
 
-function linkFlags({ folders, local }) {
+function linkFlags({ folders, kind }) {
   const search = folders.map((folder) => `-L${folder}`);
   const libraries = LIBRARIES.map((name) => `-l${name}`);
-  if (!local) {
-    const unusual = folders.filter((folder) => !/^\/usr\/lib(64|\/[^/]+-gnu)?$/.test(folder));
-    return [...search, ...unusual.map((folder) => `-Wl,-rpath,${folder}`), ...libraries];
-  }
-  // ARPACK and SuiteSparse ask for libblas.so.3 and liblapack.so.3. Loading OpenBLAS's own first
-  // keeps them off the system's, which may be the slow reference build.
-  return [...search, '-Wl,--no-as-needed', ...libraries, '-lblas', '-llapack'];
+  if (kind === 'local') return [...search, ...libraries];
+  // Old systems have an old C++ library.
+  if (kind === 'portable')
+    return [...search, ...libraries, '-static-libstdc++', '-Wl,--exclude-libs,ALL', '-s'];
+  const unusual = folders.filter((folder) => !/^\/usr\/lib(64|\/[^/]+-gnu)?$/.test(folder));
+  return [...search, ...unusual.map((folder) => `-Wl,-rpath,${folder}`), ...libraries];
 }
+
+const defines = ({ kind, bundle }) => [
+  ...(bundle ? ['RESOLVENT_BUNDLED'] : []),
+  ...(kind !== 'portable' && process.platform === 'linux' ? ['RESOLVENT_GUARD_OPENBLAS'] : []),
+];
 
 export const nativeSources = () =>
   readdirSync(join(ROOT, 'src-native'), { recursive: true })
@@ -84,10 +104,12 @@ export const nativeSources = () =>
     .filter((file) => /\.(cpp|h)$/.test(file))
     .sort();
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
+// A prebuild reaches this file through a link.
+if (realpathSync(process.argv[1] ?? '.') === fileURLToPath(import.meta.url)) {
   const answers = {
     includes: () => locateLibraries().includes,
     flags: () => linkFlags(locateLibraries()),
+    defines: () => defines(locateLibraries()),
     sources: () => nativeSources().filter((file) => file.endsWith('.cpp')),
   };
   // Paths relative to the package keep spaces in its own path out of the build files.

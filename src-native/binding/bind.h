@@ -8,6 +8,8 @@
 #include <tuple>
 #include <utility>
 
+#include "host/address_space.h"
+#include "host/stack.h"
 #include "kernels/views.h"
 
 namespace resolvent::binding {
@@ -93,11 +95,15 @@ Napi::Value write(Napi::Env env, T value) {
 template <class Result, class... Parameters, size_t... Index>
 Napi::Value invoke(Result (*kernel)(Parameters...), const Napi::CallbackInfo& info,
                    std::index_sequence<Index...>) {
+  const std::tuple<Parameters...> arguments{read(Tag<Parameters>(), info[Index])...};
+  holdCushion();
   if constexpr (std::is_void_v<Result>) {
-    kernel(read(Tag<Parameters>(), info[Index])...);
+    onKernelStack([&] { std::apply(kernel, arguments); });
     return info.Env().Undefined();
   } else {
-    return write(info.Env(), kernel(read(Tag<Parameters>(), info[Index])...));
+    Result result{};
+    onKernelStack([&] { result = std::apply(kernel, arguments); });
+    return write(info.Env(), std::move(result));
   }
 }
 

@@ -2,11 +2,11 @@
 #include <fftw3.h>
 #include <umfpack.h>
 
+#include <cstdlib>
+
 #include "binding/bind.h"
 #include "kernels/fortran.h"
 #include "kernels/threads.h"
-
-extern "C" void ilaver_();
 
 namespace resolvent {
 
@@ -22,12 +22,16 @@ static std::string libraryVersion(std::string name) {
   if (name == "umfpack")
     return dotted(UMFPACK_MAIN_VERSION, UMFPACK_SUB_VERSION, UMFPACK_SUBSUB_VERSION);
   if (name == "cholmod") cholmod_version(version);
-  if (name == "lapack") fortran(ilaver_, &version[0], &version[1], &version[2]);
+  if (name == "lapack") fortran(ilaver, &version[0], &version[1], &version[2]);
   return dotted(version[0], version[1], version[2]);
 }
+
+// Ends the process without waiting for its other threads.
+static void exitNow(int status) { std::_Exit(status); }
 
 }  // namespace resolvent
 
 RESOLVENT_EXPORT(libraryVersion);
 RESOLVENT_EXPORT(threadBudget);
 RESOLVENT_EXPORT(setThreadBudget);
+RESOLVENT_EXPORT(exitNow);

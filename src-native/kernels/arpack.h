@@ -1,8 +1,7 @@
 // The whole reverse-communication loop of ARPACK, on an operator made of native parts.
 #pragma once
 
-#include <mutex>
-
+#include "host/library_lock.h"
 #include "kernels/fortran.h"
 #include "kernels/sparse_factor.h"
 
@@ -48,7 +47,7 @@ struct KrylovOperator {
 };
 
 // ARPACK keeps its state in static variables.
-inline std::mutex arpackMutex;
+RESOLVENT_LIBRARY_LOCK(arpackMutex);
 
 // Finds `wanted` values, and leaves an orthonormal basis of their invariant subspace in the first
 // columns of `basis`. `counts` receives how many converged, the restarts and the applications.

@@ -51,16 +51,17 @@ class ExteriorBasis {
     const int k = vectors.cols;
     std::vector<Complex> storage(static_cast<size_t>(k) * k);
     std::vector<int> pivots(k);
-    const Dense<Complex> minor{storage.data(), k, k};
+    const Dense<Complex> submatrix{storage.data(), k, k};
     for (size_t index = 0; index < size(); ++index) {
       for (int i = 0, row = 0; i < vectors.rows; ++i) {
         if (!(sets_[index] >> i & 1)) continue;
-        for (int j = 0; j < k; ++j) minor(row, j) = vectors(i, j);
+        for (int j = 0; j < k; ++j) submatrix(row, j) = vectors(i, j);
         ++row;
       }
-      luFactor(minor, {pivots.data(), pivots.size()});
+      luFactor(submatrix, {pivots.data(), pivots.size()});
       product[index] = 1;
-      for (int j = 0; j < k; ++j) product[index] *= pivots[j] == j + 1 ? minor(j, j) : -minor(j, j);
+      for (int j = 0; j < k; ++j)
+        product[index] *= pivots[j] == j + 1 ? submatrix(j, j) : -submatrix(j, j);
     }
   }
 

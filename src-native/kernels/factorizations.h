@@ -7,19 +7,6 @@
 
 namespace resolvent {
 
-RESOLVENT_ROUTINE(getrf, dgetrf_, zgetrf_);
-RESOLVENT_ROUTINE(getrs, dgetrs_, zgetrs_);
-RESOLVENT_ROUTINE(gecon, dgecon_, zgecon_);
-RESOLVENT_ROUTINE(potrf, dpotrf_, zpotrf_);
-RESOLVENT_ROUTINE(pocon, dpocon_, zpocon_);
-RESOLVENT_ROUTINE(geqrf, dgeqrf_, zgeqrf_);
-RESOLVENT_ROUTINE(geqp3, dgeqp3_, zgeqp3_);
-RESOLVENT_ROUTINE(orgqr, dorgqr_, zungqr_);
-RESOLVENT_ROUTINE(gesdd, dgesdd_, zgesdd_);
-RESOLVENT_ROUTINE(gesvd, dgesvd_, zgesvd_);
-RESOLVENT_ROUTINE(gbtrf, dgbtrf_, zgbtrf_);
-RESOLVENT_ROUTINE(gbtrs, dgbtrs_, zgbtrs_);
-
 inline void requirePivots(Span<int> pivots, int n) {
   require(pivots.hasSize(n), "There must be one pivot for each row.");
   for (int pivot : pivots) require(pivot >= 1 && pivot <= n, "A pivot is out of range.");
@@ -65,12 +52,13 @@ void luSolve(char op, Dense<T> lu, Span<int> pivots, Dense<T> b) {
   if (!padded.empty()) std::copy_n(x, n, b.data);
 }
 
-// The workspaces of the condition estimators. The second holds integers for real matrices.
+// The workspaces of the condition estimators.
 template <class T>
 struct EstimatorWork {
-  explicit EstimatorWork(int n) : first(4 * static_cast<size_t>(n) + 1), second(first.size()) {}
-  std::vector<T> first;
-  std::vector<std::conditional_t<isComplex<T>, double, int>> second;
+  explicit EstimatorWork(size_t n) : numbers(4 * n + 1), integers(n + 1), reals(2 * n + 1) {}
+  std::vector<T> numbers;
+  std::vector<int> integers;
+  std::vector<double> reals;
 };
 
 template <class T>
@@ -79,8 +67,8 @@ double luReciprocalCondition(Dense<T> lu, double norm) {
   double result = 0;
   EstimatorWork<T> work(n);
   BlasLease lease(0);
-  fortran(gecon<T>, '1', n, lu.data, lu.stride(), norm, &result, work.first.data(),
-          work.second.data(), &info);
+  fortran(gecon<T>, '1', n, lu.data, lu.stride(), norm, &result, work.numbers.data(),
+          work.integers.data(), work.reals.data(), &info);
   return result;
 }
 
@@ -101,8 +89,8 @@ double choleskyReciprocalCondition(Dense<T> lower, double norm) {
   double result = 0;
   EstimatorWork<T> work(n);
   BlasLease lease(0);
-  fortran(pocon<T>, 'L', n, lower.data, lower.stride(), norm, &result, work.first.data(),
-          work.second.data(), &info);
+  fortran(pocon<T>, 'L', n, lower.data, lower.stride(), norm, &result, work.numbers.data(),
+          work.integers.data(), work.reals.data(), &info);
   return result;
 }
 
@@ -130,11 +118,9 @@ void qrFactor(Dense<T> a, Dense<T> q, Span<int> permutation) {
   withWorkspace<T>([&](T* work, int size) {
     if (permutation.size == 0) {
       fortran(geqrf<T>, m, n, a.data, a.stride(), tau.data(), work, size, &info);
-    } else if constexpr (isComplex<T>) {
+    } else {
       fortran(geqp3<T>, m, n, a.data, a.stride(), permutation.data, tau.data(), work, size,
               rwork.data(), &info);
-    } else {
-      fortran(geqp3<T>, m, n, a.data, a.stride(), permutation.data, tau.data(), work, size, &info);
     }
   });
   for (int& column : permutation) --column;
@@ -164,21 +150,15 @@ void singularValueDecomposition(Dense<T> a, Span<double> values, Dense<T> u, Den
   std::vector<T> copy = a.copy();
   int info = 0;
   withWorkspace<T>([&](T* work, int size) {
-    auto call = [&](auto... rest) {
-      fortran(gesdd<T>, job, m, n, copy.data(), m, values.data, u.data, u.stride(), vh.data,
-              vh.stride(), work, size, rest..., iwork.data(), &info);
-    };
-    isComplex<T> ? call(rwork.data()) : call();
+    fortran(gesdd<T>, job, m, n, copy.data(), m, values.data, u.data, u.stride(), vh.data,
+            vh.stride(), work, size, rwork.data(), iwork.data(), &info);
   });
   if (info == 0) return;
   // Divide and conquer fails on rare matrices that the slower QR iteration handles.
   copy = a.copy();
   withWorkspace<T>([&](T* work, int size) {
-    auto call = [&](auto... rest) {
-      fortran(gesvd<T>, job, job, m, n, copy.data(), m, values.data, u.data, u.stride(), vh.data,
-              vh.stride(), work, size, rest..., &info);
-    };
-    isComplex<T> ? call(rwork.data()) : call();
+    fortran(gesvd<T>, job, job, m, n, copy.data(), m, values.data, u.data, u.stride(), vh.data,
+            vh.stride(), work, size, rwork.data(), &info);
   });
   requireConverged(info, "The singular value decomposition");
 }

@@ -5,8 +5,9 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 
+#include "host/address_space.h"
+#include "host/library_lock.h"
 #include "kernels/views.h"
 
 namespace resolvent {
@@ -14,23 +15,25 @@ namespace resolvent {
 using Plan = std::shared_ptr<std::remove_pointer_t<fftw_plan>>;
 
 // Only execution is thread-safe in FFTW, so plans are made and destroyed under one lock.
+RESOLVENT_LIBRARY_LOCK(plannerMutex);
+
+// FFTW aborts if it cannot allocate. For a prime length its tables and buffers take up to this many
+// numbers for each one along an axis.
+constexpr size_t kFftwOverhead = 12;
+
 template <class Make>
-Plan cachedPlan(const std::vector<int>& key, std::recursive_mutex& mutex, Make make) {
+Plan cachedPlan(const std::vector<int>& key, size_t longestAxis, Make make) {
   static auto& plans = *new std::map<std::vector<int>, Plan>;
-  std::lock_guard lock(mutex);
+  requireAddressSpace(kFftwOverhead * longestAxis * sizeof(Complex));
+  std::lock_guard lock(plannerMutex);
   if (const auto found = plans.find(key); found != plans.end()) return found->second;
   if (plans.size() >= 64) plans.clear();
-  const fftw_plan plan = make();
-  require(plan != nullptr, "FFTW cannot plan this transform.");
-  return plans[key] = Plan(plan, [&mutex](fftw_plan old) {
-           std::lock_guard lock(mutex);
+  const fftw_plan made = make();
+  require(made != nullptr, "FFTW cannot plan this transform.");
+  return plans[key] = Plan(made, [](fftw_plan old) {
+           std::lock_guard lock(plannerMutex);
            fftw_destroy_plan(old);
          });
-}
-
-inline std::recursive_mutex& plannerMutex() {
-  static auto& mutex = *new std::recursive_mutex;
-  return mutex;
 }
 
 // The first index of `shape` varies fastest.
@@ -42,7 +45,7 @@ inline void fourierTransform(Span<Complex> data, Span<int> shape, bool inverse) 
   std::vector<int> key(std::make_reverse_iterator(shape.end()),
                        std::make_reverse_iterator(shape.begin()));
   key.insert(key.end(), {inverse, fftw_alignment_of(numbers[0])});
-  const Plan plan = cachedPlan(key, plannerMutex(), [&] {
+  const Plan plan = cachedPlan(key, *std::max_element(shape.begin(), shape.end()), [&] {
     return fftw_plan_dft(static_cast<int>(shape.size), key.data(), numbers, numbers,
                          inverse ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE);
   });
@@ -55,7 +58,7 @@ inline void cosineTransform(Span<Complex> data, bool inverse) {
   const int n = static_cast<int>(data.size);
   auto* numbers = reinterpret_cast<double*>(data.data);
   const fftw_r2r_kind kind = inverse ? FFTW_REDFT01 : FFTW_REDFT10;
-  const Plan plan = cachedPlan({n, inverse}, plannerMutex(), [&] {
+  const Plan plan = cachedPlan({n, inverse}, n, [&] {
     return fftw_plan_many_r2r(1, &n, 2, numbers, nullptr, 2, 1, numbers, nullptr, 2, 1, &kind,
                               FFTW_ESTIMATE | FFTW_UNALIGNED);
   });

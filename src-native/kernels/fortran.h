@@ -1,41 +1,79 @@
-// Calls into BLAS and LAPACK by their Fortran convention.
+// Calls into BLAS and LAPACK by their Fortran convention, with each argument's type checked.
 #pragma once
 
 #include <climits>
+#include <tuple>
 
 #include "kernels/views.h"
 
-// Declares the real and the complex routine, and `name<T>` to choose between them.
-#define RESOLVENT_ROUTINE(name, real, complex) \
-  extern "C" void real();                      \
-  extern "C" void complex();                   \
-  template <class T>                           \
-  constexpr resolvent::Routine name = resolvent::isComplex<T> ? complex : real
-
 namespace resolvent {
 
-using Routine = void (*)();
+// Stands for a parameter that only the routine of the other field has. Its argument is dropped.
+struct Absent {
+  template <class Argument>
+  Absent(Argument) {}
+};
+template <class T, class Parameter>
+using IfReal = std::conditional_t<isComplex<T>, Absent, Parameter>;
+template <class T, class Parameter>
+using IfComplex = std::conditional_t<isComplex<T>, Parameter, Absent>;
 
 // Throws what LAPACK reported to xerbla on this thread, if anything.
 void checkLapackArguments();
 
-template <class Argument>
-const void* addressOf(const Argument& argument) {
-  if constexpr (std::is_pointer_v<Argument>) {
-    return argument;
+// Fortran takes scalars by address.
+template <class Parameter>
+auto passed(const Parameter& argument) {
+  if constexpr (std::is_same_v<Parameter, Absent>) {
+    return std::tuple();
+  } else if constexpr (std::is_pointer_v<Parameter>) {
+    return std::tuple(argument);
   } else {
-    static_assert(std::is_same_v<Argument, int> || std::is_same_v<Argument, char> ||
-                  std::is_same_v<Argument, double> || isComplex<Argument>);
-    return &argument;
+    return std::tuple(&argument);
   }
 }
 
-// Passes scalars by address, and then the hidden lengths of up to four one-letter strings.
-template <class... Arguments>
-void fortran(Routine routine, Arguments... arguments) {
-  using Signature =
-      void (*)(std::conditional_t<true, const void*, Arguments>..., size_t, size_t, size_t, size_t);
-  reinterpret_cast<Signature>(routine)(addressOf(arguments)..., 1, 1, 1, 1);
+// The length of each string follows the other arguments.
+template <class Parameter>
+auto hiddenLength(const Parameter&) {
+  if constexpr (std::is_same_v<Parameter, char>) {
+    return std::tuple(size_t{1});
+  } else {
+    return std::tuple();
+  }
+}
+
+template <class... Parameters>
+auto fortranArguments(const Parameters&... arguments) {
+  return std::tuple_cat(passed(arguments)..., hiddenLength(arguments)...);
+}
+
+template <class... Passed>
+auto functionTaking(std::tuple<Passed...>) -> void (*)(Passed...);
+
+template <class Signature>
+struct Routine;
+
+template <class... Parameters>
+struct Routine<void(Parameters...)> {
+  // The type of the routine as a C function.
+  using Function = std::remove_pointer_t<decltype(functionTaking(
+      fortranArguments(std::declval<Parameters>()...)))>;
+  Function* function;
+};
+
+// A number must have the very type of its parameter, so that none is silently converted.
+template <class Parameter, class Argument>
+constexpr bool fits = std::is_same_v<Parameter, Absent> || std::is_same_v<Parameter, Argument> ||
+                      (std::is_pointer_v<Parameter> && std::is_convertible_v<Argument, Parameter>);
+
+template <class... Parameters, class... Arguments>
+void fortran(Routine<void(Parameters...)> routine, Arguments... arguments) {
+  static_assert(sizeof...(Parameters) == sizeof...(Arguments), "Wrong number of arguments.");
+  static_assert((fits<Parameters, Arguments> && ...), "An argument has the wrong type.");
+  [&](Parameters... typed) {
+    std::apply(routine.function, fortranArguments(typed...));
+  }(arguments...);
   checkLapackArguments();
 }
 
@@ -59,8 +97,27 @@ inline void requireConverged(int info, const char* method) {
   if (info != 0) throw Failure("NO_CONVERGENCE", std::string(method) + " did not converge.");
 }
 
-RESOLVENT_ROUTINE(gemm, dgemm_, zgemm_);
-RESOLVENT_ROUTINE(gemv, dgemv_, zgemv_);
-RESOLVENT_ROUTINE(trsm, dtrsm_, ztrsm_);
+template <class T, class Real, class NotReal>
+constexpr auto ofField(Real real, NotReal complex) {
+  return std::get<isComplex<T>>(std::pair(real, complex));
+}
+
+// Declares the real and the complex routine, and `name<T>` to choose between them.
+#define RESOLVENT_ROUTINES(name, real, complex, ...)   \
+  template <class T>                                   \
+  using name##Routine = Routine<void(__VA_ARGS__)>;    \
+  extern "C" name##Routine<double>::Function real;     \
+  extern "C" name##Routine<Complex>::Function complex; \
+  template <class T>                                   \
+  constexpr name##Routine<T> name {                    \
+    ofField<T>(real, complex)                          \
+  }
+
+#define RESOLVENT_ROUTINE(name, ...)                \
+  using name##Routine = Routine<void(__VA_ARGS__)>; \
+  extern "C" name##Routine::Function name##_;       \
+  constexpr name##Routine name { name##_ }
+
+#include "kernels/routines.h"
 
 }  // namespace resolvent

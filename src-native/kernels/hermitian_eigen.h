@@ -5,10 +5,6 @@
 
 namespace resolvent {
 
-RESOLVENT_ROUTINE(heevd, dsyevd_, zheevd_);
-RESOLVENT_ROUTINE(heevr, dsyevr_, zheevr_);
-RESOLVENT_ROUTINE(hegst, dsygst_, zhegst_);
-
 // a = L⁻¹·a·L⁻ᴴ in its lower triangle.
 template <class T>
 void reduceHermitianPencil(Dense<T> a, Dense<T> lower) {
@@ -18,6 +14,47 @@ void reduceHermitianPencil(Dense<T> a, Dense<T> lower) {
   fortran(hegst<T>, 1, 'L', n, a.data, a.stride(), lower.data, a.stride(), &info);
 }
 
+// Keeps the lower triangle of a matrix that a driver destroys, for the next driver.
+template <class T>
+class SavedTriangle {
+ public:
+  explicit SavedTriangle(Dense<T> a) : a_(a) {
+    entries_.reserve((a.size() + a.rows) / 2);
+    for (int j = 0; j < a.cols; ++j) entries_.insert(entries_.end(), &a(j, j), a.column(j + 1));
+  }
+
+  void restore() const {
+    const T* next = entries_.data();
+    for (int j = 0; j < a_.cols; next += a_.rows - j++) std::copy_n(next, a_.rows - j, &a_(j, j));
+  }
+
+ private:
+  Dense<T> a_;
+  std::vector<T> entries_;
+};
+
+// By divide and conquer. Returns whether it converged.
+template <class T>
+bool divideAndConquerEigen(Dense<T> a, char job, double* values) {
+  const int n = a.rows;
+  const double squares = job == 'V' ? 2.0 * n * n : 0;
+  const int rsize = isComplex<T> ? workspaceSize(1 + 5.0 * n + squares) : 1;
+  workspaceSize(1 + 6.0 * n + squares);
+  std::vector<double> rwork(rsize);
+  std::vector<int> iwork(3 + 5 * static_cast<size_t>(n));
+  int info = 0;
+  auto call = [&](T* work, int size) {
+    fortran(heevd<T>, job, 'L', n, a.data, a.stride(), values, work, size, rwork.data(), rsize,
+            iwork.data(), static_cast<int>(iwork.size()), &info);
+  };
+  T query = 0;
+  call(&query, -1);
+  // The complex query leaves no room for a blocked back-transformation, which is far faster.
+  const int size = workspaceSize(std::real(query) + 64.0 * n + 4160);
+  call(std::vector<T>(size).data(), size);
+  return info == 0;
+}
+
 // All eigenvalues, ascending, from the lower triangle. Vectors, if wanted, overwrite a.
 template <class T>
 void hermitianEigen(Dense<T> a, bool wantVectors, Span<double> values) {
@@ -25,20 +62,14 @@ void hermitianEigen(Dense<T> a, bool wantVectors, Span<double> values) {
   require(values.hasSize(n), "There must be room for one value for each row.");
   requireFinite(a);
   BlasLease lease(1.0 * a.size() * n);
-  const int rsize = isComplex<T> ? workspaceSize(1 + 5.0 * n + (wantVectors ? 2.0 * n * n : 0)) : 1;
-  workspaceSize(wantVectors ? 1 + 6.0 * n + 2.0 * n * n : 0);
-  std::vector<double> rwork(rsize);
-  std::vector<int> iwork(3 + 5 * static_cast<size_t>(n));
-  auto call = [&](T* work, int size, auto... rest) {
-    fortran(heevd<T>, wantVectors ? 'V' : 'N', 'L', n, a.data, a.stride(), values.data, work, size,
-            rest..., iwork.data(), static_cast<int>(iwork.size()), &info);
-  };
-  T query = 0;
-  isComplex<T> ? call(&query, -1, rwork.data(), rsize) : call(&query, -1);
-  // The complex query leaves no room for a blocked back-transformation, which is far faster.
-  const int size = workspaceSize(std::real(query) + 64.0 * n + 4160);
-  std::vector<T> work(size);
-  isComplex<T> ? call(work.data(), size, rwork.data(), rsize) : call(work.data(), size);
+  const SavedTriangle<T> original(a);
+  if (divideAndConquerEigen(a, wantVectors ? 'V' : 'N', values.data)) return;
+  original.restore();
+  // With vectors even if none are wanted: without them both drivers run the same iteration.
+  std::vector<double> rwork(3 * static_cast<size_t>(n));
+  withWorkspace<T>([&](T* work, int size) {
+    fortran(heev<T>, 'V', 'L', n, a.data, n, values.data, work, size, rwork.data(), &info);
+  });
   requireConverged(info, "The Hermitian eigensolver");
 }
 
@@ -51,18 +82,20 @@ void hermitianEigenSubset(Dense<T> a, int first, Span<double> values, Dense<T> v
       "The subset of eigenvalues is out of range.");
   requireFinite(a);
   BlasLease lease(1.0 * a.size() * n);
+  const SavedTriangle<T> original(a);
   std::vector<double> all(n), rwork(24 * static_cast<size_t>(n));
   std::vector<int> support(2 * static_cast<size_t>(n)), iwork(10 * static_cast<size_t>(n));
   withWorkspace<T>([&](T* work, int size) {
-    auto call = [&](auto... rest) {
-      fortran(heevr<T>, 'V', 'I', 'L', n, a.data, n, 0.0, 0.0, first + 1, first + count,
-              std::numeric_limits<double>::min(), &found, all.data(), vectors.data, n,
-              support.data(), work, size, rest..., iwork.data(), 10 * n, &info);
-    };
-    isComplex<T> ? call(rwork.data(), 24 * n) : call();
+    fortran(heevr<T>, 'V', 'I', 'L', n, a.data, n, 0.0, 0.0, first + 1, first + count,
+            std::numeric_limits<double>::min(), &found, all.data(), vectors.data, n, support.data(),
+            work, size, rwork.data(), 24 * n, iwork.data(), 10 * n, &info);
   });
-  requireConverged(info != 0 || found != count, "The Hermitian eigensolver");
-  std::copy_n(all.data(), count, values.data);
+  if (info == 0 && found == count) return void(std::copy_n(all.data(), count, values.data));
+  // Bisection can lose values when an end of the subset lies inside a cluster.
+  original.restore();
+  hermitianEigen(a, true, {all.data(), all.size()});
+  std::copy_n(all.data() + first, count, values.data);
+  std::copy_n(a.column(first), vectors.size(), vectors.data);
 }
 
 }  // namespace resolvent

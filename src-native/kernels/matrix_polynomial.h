@@ -7,8 +7,6 @@
 
 namespace resolvent {
 
-RESOLVENT_ROUTINE(hbevd, dsbevd_, zhbevd_);
-
 // A complex matrix that owns its entries, which vanish more than `width` from the diagonal.
 struct BandMatrix {
   BandMatrix() = default;
@@ -93,8 +91,9 @@ std::vector<T> entriesAs(const BandMatrix& a) {
   return entries;
 }
 
+// Returns whether it converged.
 template <class T>
-void bandedHermitianEigen(const BandMatrix& a, T* vectors, double* values) {
+bool bandedHermitianEigen(const BandMatrix& a, T* vectors, double* values) {
   const int n = a.rows, stride = a.width + 1;
   std::vector<T> band(static_cast<size_t>(stride) * n);
   a.forEach([&](int i, int j) {
@@ -106,13 +105,10 @@ void bandedHermitianEigen(const BandMatrix& a, T* vectors, double* values) {
   std::vector<double> rwork(isComplex<T> ? size : 0);
   std::vector<int> iwork(3 + 5 * static_cast<size_t>(n));
   int info = 0;
-  auto call = [&](auto... rest) {
-    fortran(hbevd<T>, vectors ? 'V' : 'N', 'L', n, a.width, band.data(), stride, values,
-            vectors ? vectors : work.data(), n, work.data(), size, rest..., iwork.data(),
-            static_cast<int>(iwork.size()), &info);
-  };
-  isComplex<T> ? call(rwork.data(), size) : call();
-  requireConverged(info, "The Hermitian eigensolver");
+  fortran(hbevd<T>, vectors ? 'V' : 'N', 'L', n, a.width, band.data(), stride, values,
+          vectors ? vectors : work.data(), n, work.data(), size, rwork.data(), size, iwork.data(),
+          static_cast<int>(iwork.size()), &info);
+  return info == 0;
 }
 
 template <class T>
@@ -120,10 +116,10 @@ Eigentriples hermitianTriples(const BandMatrix& a, bool wantVectors) {
   const int n = a.rows;
   const bool isNarrow = 16 * a.width < n;
   std::vector<double> values(n);
-  std::vector<T> vectors = wantVectors || !isNarrow ? entriesAs<T>(a) : std::vector<T>();
-  if (isNarrow) {
-    bandedHermitianEigen<T>(a, wantVectors ? vectors.data() : nullptr, values.data());
-  } else {
+  std::vector<T> vectors(wantVectors && isNarrow ? a.entries.size() : 0);
+  if (!isNarrow ||
+      !bandedHermitianEigen<T>(a, wantVectors ? vectors.data() : nullptr, values.data())) {
+    vectors = entriesAs<T>(a);
     hermitianEigen<T>({vectors.data(), n, n}, wantVectors, {values.data(), values.size()});
   }
   Eigentriples result{{values.begin(), values.end()}, {}, {}, true};

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "kernels/eigenvectors.h"
+#include "kernels/reflection.h"
+#include "kernels/spectrum.h"
 
 namespace resolvent {
 
-RESOLVENT_ROUTINE(ggev3, dggev3_, zggev3_);
-RESOLVENT_ROUTINE(ggev, dggev_, zggev_);
-
-// By QZ. A value is infinite where its β is at the rounding level of b.
+// By QZ. A value is infinite where its β is at the rounding level of b. If the blocked or the
+// plain driver stalls, the other one takes the pencil in a new basis.
 template <class T>
 void generalizedEigen(Dense<T> a, Dense<T> b, bool blocked, Span<Complex> values,
                       Dense<Complex> right, Dense<Complex> left) {
@@ -20,34 +20,37 @@ void generalizedEigen(Dense<T> a, Dense<T> b, bool blocked, Span<Complex> values
   requireFinite(b);
   if (n == 0) return;
   BlasLease lease(1.0 * a.size() * n);
-  std::vector<T> first = a.copy(), second = b.copy(), beta(n);
   std::vector<T> vr(right.size() + 1), vl(left.size() + 1);
   const char rightJob = right.omitted() ? 'N' : 'V', leftJob = left.omitted() ? 'N' : 'V';
-  std::vector<double> real(n), imaginary(n), rwork(8 * static_cast<size_t>(n));
-  const Routine routine = blocked ? ggev3<T> : ggev<T>;
-  int info = 0;
-  withWorkspace<T>([&](T* work, int size) {
-    if constexpr (isComplex<T>) {
-      fortran(routine, leftJob, rightJob, n, first.data(), n, second.data(), n, values.data,
-              beta.data(), vl.data(), n, vr.data(), n, work, size, rwork.data(), &info);
-    } else {
-      fortran(routine, leftJob, rightJob, n, first.data(), n, second.data(), n, real.data(),
-              imaginary.data(), beta.data(), vl.data(), n, vr.data(), n, work, size, &info);
-    }
-  });
+  Spectrum<T> spectrum(n);
+  std::vector<double> rwork(8 * static_cast<size_t>(n));
+  int info = 1;
+  for (int attempt = 0; info != 0 && attempt < kIterationAttempts; ++attempt, blocked = !blocked) {
+    std::vector<T> first = a.copy(), second = b.copy();
+    const Reflection reflection = Reflection::ofPencil(attempt, b);
+    reflection.applyRight<T>({first.data(), n, n});
+    reflection.applyRight<T>({second.data(), n, n});
+    withWorkspace<T>([&](T* work, int size) {
+      fortran(blocked ? ggev3<T> : ggev<T>, leftJob, rightJob, n, first.data(), n, second.data(), n,
+              spectrum.values.data(), spectrum.imaginary.data(), spectrum.beta.data(), vl.data(), n,
+              vr.data(), n, work, size, rwork.data(), &info);
+    });
+    reflection.applyLeft<T>({vr.data(), n, right.cols});
+  }
   requireConverged(info, "The QZ iteration");
   const double negligible = 4 * kEpsilon * oneNorm(b);
+  const double* imaginary = spectrum.imaginary.data();
   for (int j = 0; j < n; ++j) {
-    if (!isComplex<T> && imaginary[j] < 0 && j > 0) {
+    if (imaginary[j] < 0 && j > 0) {
       values[j] = std::conj(values[j - 1]);
       continue;
     }
-    const Complex alpha = isComplex<T> ? values[j] : Complex(real[j], imaginary[j]);
-    values[j] = modulus(beta[j]) <= negligible ? Complex(kInfinity) : alpha / beta[j];
+    const T beta = spectrum.beta[j];
+    values[j] = modulus(beta) <= negligible ? Complex(kInfinity) : spectrum.alpha(j) / beta;
   }
   const auto order = sortValues(values);
-  deliverVectors<T>({vr.data(), n, n}, order, imaginary.data(), right);
-  deliverVectors<T>({vl.data(), n, n}, order, imaginary.data(), left);
+  deliverVectors<T>({vr.data(), n, n}, order, imaginary, right);
+  deliverVectors<T>({vl.data(), n, n}, order, imaginary, left);
 }
 
 // Returns a·x, by one real product when a is real.

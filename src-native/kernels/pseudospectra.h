@@ -4,12 +4,22 @@
 #include "kernels/fortran.h"
 #include "kernels/threads.h"
 
-extern "C" void ztrsv_();
-extern "C" void dsterf_();
-extern "C" void zgbbrd_();
-extern "C" void dlasq1_();
-
 namespace resolvent {
+
+// The largest eigenvalue of a symmetric tridiagonal matrix.
+inline double largestEigenvalue(const std::vector<double>& diagonal,
+                                const std::vector<double>& beside) {
+  const int n = static_cast<int>(diagonal.size());
+  std::vector<double> values = diagonal, scratch = beside;
+  int info = 0;
+  fortran(dsterf, n, values.data(), scratch.data(), &info);
+  if (info == 0) return values.back();
+  values = diagonal;
+  scratch = beside;
+  fortran(steqr<double>, 'N', n, values.data(), scratch.data(), nullptr, 1, nullptr, &info);
+  requireConverged(info, "The tridiagonal eigensolver");
+  return values.back();
+}
 
 // By Lanczos on (RᴴR)⁻¹ for an upper triangular R. It approaches the answer from above.
 inline double smallestSingularValue(Dense<Complex> r, Span<Complex> start) {
@@ -18,12 +28,12 @@ inline double smallestSingularValue(Dense<Complex> r, Span<Complex> start) {
   for (int i = 0; i < n; ++i) scale = std::min(scale, modulus(r(i, i)));
   if (scale == 0) return 0;
   std::vector<Complex> basis(start.begin(), start.end()), w(n), overlap(n);
-  std::vector<double> alpha, beta, values, scratch;
+  std::vector<double> alpha, beta;
   double largest = 0, lastGain = kInfinity;
   for (int step = 1; step <= n; ++step) {
     std::copy_n(basis.end() - n, n, w.begin());
     for (char op : {'C', 'N'}) {
-      fortran(ztrsv_, 'U', op, 'N', n, r.data, n, w.data(), 1);
+      fortran(trsv<Complex>, 'U', op, 'N', n, r.data, n, w.data(), 1);
       for (Complex& entry : w) entry *= scale;
     }
     alpha.push_back(0);
@@ -39,12 +49,9 @@ inline double smallestSingularValue(Dense<Complex> r, Span<Complex> start) {
     // Overflow means that the value is below 1e-77 of the diagonal.
     if (!std::isfinite(norm) || !std::isfinite(alpha.back())) return 0;
     beta.push_back(std::sqrt(norm));
-    values = alpha;
-    scratch = beta;
-    int info = 0;
-    fortran(dsterf_, step, values.data(), scratch.data(), &info);
-    const double gain = values.back() / std::max(largest, 1e-300) - 1;
-    largest = values.back();
+    const double estimate = largestEigenvalue(alpha, beta);
+    const double gain = estimate / std::max(largest, 1e-300) - 1;
+    largest = estimate;
     if (std::max(gain, lastGain / 100) < 1e-10 || beta.back() <= 1e-13 * largest) break;
     lastGain = gain;
     for (Complex entry : w) basis.push_back(entry / beta.back());
@@ -88,9 +95,11 @@ inline void bandedSigmaMin(Dense<Complex> bands, int width, Span<double> result)
     std::vector<Complex> work(m);
     Complex unused;
     int info = 0;
-    fortran(zgbbrd_, 'N', m, n, 0, width - 1, 0, bands.column(j), width, d.data(), e.data(),
+    fortran(gbbrd<Complex>, 'N', m, n, 0, width - 1, 0, bands.column(j), width, d.data(), e.data(),
             &unused, 1, &unused, 1, &unused, 1, work.data(), rwork.data(), &info);
-    fortran(dlasq1_, n, d.data(), e.data(), rwork.data(), &info);
+    // This tries the dqds algorithm, and then the QR iteration.
+    fortran(bdsqr<double>, 'U', n, 0, 0, 0, d.data(), e.data(), nullptr, 1, nullptr, 1, nullptr, 1,
+            rwork.data(), &info);
     requireConverged(info, "The singular value iteration");
     result[j] = d.back();
   });

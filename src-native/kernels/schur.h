@@ -2,88 +2,88 @@
 #pragma once
 
 #include "kernels/fortran.h"
+#include "kernels/reflection.h"
+#include "kernels/spectrum.h"
 #include "kernels/threads.h"
 
 namespace resolvent {
 
-RESOLVENT_ROUTINE(gees, dgees_, zgees_);
-RESOLVENT_ROUTINE(trsen, dtrsen_, ztrsen_);
-RESOLVENT_ROUTINE(gges, dgges_, zgges_);
-RESOLVENT_ROUTINE(tgsen, dtgsen_, ztgsen_);
-RESOLVENT_ROUTINE(trsyl, dtrsyl_, ztrsyl_);
-
-// Calls `call` with the arrays in which LAPACK returns eigenvalues: two if real, one if complex.
-template <class T, class Call>
-void receivingValues(Span<Complex> values, int n, Call call) {
-  require(values.hasSize(n), "There must be room for one value for each row.");
-  if constexpr (isComplex<T>) {
-    call(values.data);
-  } else {
-    std::vector<double> real(n + 1), imaginary(n + 1);
-    call(real.data(), imaginary.data());
-    for (int j = 0; j < n; ++j) values[j] = {real[j], imaginary[j]};
-  }
-}
-
 // Overwrites a with its Schur form.
 template <class T>
 void schurFactor(Dense<T> a, Dense<T> q, Span<Complex> values) {
-  int n = orderOf(a), selected = 0, info = 0, unused = 0;
+  int n = orderOf(a), selected = 0, info = 1;
   require(q.omitted() || q.hasShape(n, n), "Q has the wrong shape.");
+  require(values.hasSize(n), "There must be room for one value for each row.");
   requireFinite(a);
   BlasLease lease(1.0 * a.size() * n);
+  const std::vector<T> original = a.copy();
+  Spectrum<T> spectrum(n);
   std::vector<double> rwork(n + 1);
-  receivingValues<T>(values, n, [&](auto... spectrum) {
+  for (int attempt = 0; info != 0 && attempt < kIterationAttempts; ++attempt) {
+    if (attempt > 0) std::copy(original.begin(), original.end(), a.data);
+    const Reflection reflection(attempt, n, [](int) { return true; });
+    reflection.applyLeft(a);
+    reflection.applyRight(a);
     withWorkspace<T>([&](T* work, int size) {
-      auto call = [&](auto... rest) {
-        fortran(gees<T>, q.omitted() ? 'N' : 'V', 'N', &unused, n, a.data, a.stride(), &selected,
-                spectrum..., q.data, q.stride(), work, size, rest..., &unused, &info);
-      };
-      isComplex<T> ? call(rwork.data()) : call();
+      fortran(gees<T>, q.omitted() ? 'N' : 'V', 'N', nullptr, n, a.data, a.stride(), &selected,
+              spectrum.values.data(), spectrum.imaginary.data(), q.data, q.stride(), work, size,
+              rwork.data(), nullptr, &info);
     });
-  });
+    reflection.applyLeft(q);
+  }
   requireConverged(info, "The QR iteration");
+  spectrum.copyTo(values);
 }
 
 // Moves the selected values to the front. Returns their count, or −1 if a swap was unstable.
 template <class T>
 int schurReorder(Dense<T> t, Dense<T> q, Span<int> select, Span<Complex> values) {
   int n = orderOf(t), count = 0, info = 0, iwork = 0;
-  require(q.hasShape(n, n) && select.hasSize(n), "The sizes of a Schur form do not agree.");
+  require(q.hasShape(n, n) && select.hasSize(n) && values.hasSize(n),
+          "The sizes of a Schur form do not agree.");
   requireFinite(t);
   BlasLease lease(0);
+  Spectrum<T> spectrum(n);
   std::vector<T> work(n + 1);
   double unused = 0;
-  receivingValues<T>(values, n, [&](auto... spectrum) {
-    auto call = [&](auto... rest) {
-      fortran(trsen<T>, 'N', 'V', select.data, n, t.data, t.stride(), q.data, q.stride(),
-              spectrum..., &count, &unused, &unused, work.data(), n + 1, rest..., &info);
-    };
-    isComplex<T> ? call() : call(&iwork, 1);
-  });
+  fortran(trsen<T>, 'N', 'V', select.data, n, t.data, t.stride(), q.data, q.stride(),
+          spectrum.values.data(), spectrum.imaginary.data(), &count, &unused, &unused, work.data(),
+          n + 1, &iwork, 1, &info);
+  spectrum.copyTo(values);
   return info == 0 ? count : -1;
 }
 
-// Overwrites a and b with their generalized Schur form. The values are alpha / beta.
+// Overwrites a and b with their generalized Schur form. The values are alpha / beta. If the plain
+// driver stalls, the blocked one takes the pencil in a new basis.
 template <class T>
 void qzFactor(Dense<T> a, Dense<T> b, Dense<T> q, Dense<T> z, Span<Complex> alpha, Span<T> beta) {
-  int n = orderOf(a), selected = 0, info = 0, unused = 0, ld = a.stride();
-  require(b.hasShape(n, n) && q.hasShape(n, n) && z.hasShape(n, n) && beta.hasSize(n),
+  int n = orderOf(a), selected = 0, info = 1, ld = a.stride();
+  require(b.hasShape(n, n) && q.hasShape(n, n) && z.hasShape(n, n) && alpha.hasSize(n) &&
+              beta.hasSize(n),
           "The sizes of a pencil do not agree.");
   requireFinite(a);
   requireFinite(b);
   BlasLease lease(1.0 * a.size() * n);
+  const std::vector<T> originalA = a.copy(), originalB = b.copy();
+  Spectrum<T> spectrum(n);
   std::vector<double> rwork(8 * static_cast<size_t>(n) + 1);
-  receivingValues<T>(alpha, n, [&](auto... spectrum) {
+  for (int attempt = 0; info != 0 && attempt < kIterationAttempts; ++attempt) {
+    if (attempt > 0) {
+      std::copy(originalA.begin(), originalA.end(), a.data);
+      std::copy(originalB.begin(), originalB.end(), b.data);
+    }
+    const Reflection reflection = Reflection::ofPencil(attempt, b);
+    reflection.applyRight(a);
+    reflection.applyRight(b);
     withWorkspace<T>([&](T* work, int size) {
-      auto call = [&](auto... rest) {
-        fortran(gges<T>, 'V', 'V', 'N', &unused, n, a.data, ld, b.data, ld, &selected, spectrum...,
-                beta.data, q.data, ld, z.data, ld, work, size, rest..., &unused, &info);
-      };
-      isComplex<T> ? call(rwork.data()) : call();
+      fortran(attempt % 2 ? gges3<T> : gges<T>, 'V', 'V', 'N', nullptr, n, a.data, ld, b.data, ld,
+              &selected, spectrum.values.data(), spectrum.imaginary.data(), spectrum.beta.data(),
+              q.data, ld, z.data, ld, work, size, rwork.data(), nullptr, &info);
     });
-  });
+    reflection.applyLeft(z);
+  }
   requireConverged(info, "The QZ iteration");
+  spectrum.copyTo(alpha, beta);
 }
 
 template <class T>
@@ -91,18 +91,18 @@ int qzReorder(Dense<T> s, Dense<T> t, Dense<T> q, Dense<T> z, Span<int> select, 
               Span<T> beta) {
   int n = orderOf(s), count = 0, info = 0, iwork = 0, ld = s.stride();
   require(t.hasShape(n, n) && q.hasShape(n, n) && z.hasShape(n, n) && select.hasSize(n) &&
-              beta.hasSize(n),
+              alpha.hasSize(n) && beta.hasSize(n),
           "The sizes of a pencil do not agree.");
   requireFinite(s);
   requireFinite(t);
   BlasLease lease(0);
+  Spectrum<T> spectrum(n);
   std::vector<T> work(4 * static_cast<size_t>(n) + 16);
   double unused[2];
-  receivingValues<T>(alpha, n, [&](auto... spectrum) {
-    fortran(tgsen<T>, 0, 1, 1, select.data, n, s.data, ld, t.data, ld, spectrum..., beta.data,
-            q.data, ld, z.data, ld, &count, +unused, +unused, +unused, work.data(), 4 * n + 16,
-            &iwork, 1, &info);
-  });
+  fortran(tgsen<T>, 0, 1, 1, select.data, n, s.data, ld, t.data, ld, spectrum.values.data(),
+          spectrum.imaginary.data(), spectrum.beta.data(), q.data, ld, z.data, ld, &count, unused,
+          unused, unused, work.data(), 4 * n + 16, &iwork, 1, &info);
+  spectrum.copyTo(alpha, beta);
   return info == 0 ? count : -1;
 }
 

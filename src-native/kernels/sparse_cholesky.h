@@ -18,7 +18,9 @@ struct Cholmod {
     common.supernodal = CHOLMOD_SUPERNODAL;
     common.postorder = 1;
     common.quick_return_if_not_posdef = 1;
-    disableOpenMp();
+#if CHOLMOD_MAIN_VERSION >= 4
+    common.nthreads_max = 1;
+#endif
   }
   ~Cholmod() {
     cholmod_free_factor(&factor, &common);
@@ -77,6 +79,10 @@ class SparseCholesky : public SparseFactor<T> {
     cholmod_sparse view = cholmodView(a);
     state_.factor = cholmod_copy_factor(analysis.state.factor, &state_.common);
     state_.check();
+#if CHOLMOD_MAIN_VERSION < 4
+    // These versions start four threads of their own, whatever the budget.
+    const SerialOpenMp serial;
+#endif
     cholmod_factorize(&view, state_.factor, &state_.common);
     state_.check();
     if (state_.factor->minor == state_.factor->n) {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 
+#include "host/library_lock.h"
 #include "kernels/threads.h"
 #include "kernels/views.h"
 
@@ -50,8 +50,8 @@ struct Pattern {
   std::vector<int> columnStart, rowIndex;
 };
 
-// METIS keeps a global random state, so orderings are computed one at a time.
-inline std::mutex orderingMutex;
+// METIS keeps global state, so orderings are computed one at a time.
+RESOLVENT_LIBRARY_LOCK(orderingMutex);
 
 template <class T>
 void sparseSolve(const SparseFactor<T>& factor, char op, Dense<T> b, Dense<T> x) {

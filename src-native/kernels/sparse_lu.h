@@ -4,6 +4,7 @@
 #include <umfpack.h>
 
 #include <array>
+#include <memory>
 
 #include "kernels/run_length.h"
 #include "kernels/sparse_factor.h"
@@ -36,6 +37,20 @@ const double* numbersOf(const T* values) {
   return values ? reinterpret_cast<const double*>(values) : none;
 }
 
+// Owns what UMFPACK allocates, also when a constructor throws.
+template <void (*Free)(void**)>
+struct FreeWith {
+  void operator()(void* object) const { Free(&object); }
+};
+template <class T>
+using Symbolic =
+    std::unique_ptr<void,
+                    FreeWith<isComplex<T> ? umfpack_zl_free_symbolic : umfpack_dl_free_symbolic>>;
+template <class T>
+using Numeric =
+    std::unique_ptr<void,
+                    FreeWith<isComplex<T> ? umfpack_zl_free_numeric : umfpack_dl_free_numeric>>;
+
 template <class T>
 struct LuAnalysis : Resource {
   explicit LuAnalysis(Sparse<T> a)
@@ -47,25 +62,25 @@ struct LuAnalysis : Resource {
     double info[UMFPACK_INFO];
     const double* values = numbersOf(a.values.data);
     std::lock_guard lock(orderingMutex);
-    checkUmfpack(isComplex<T>
-                     ? umfpack_zl_symbolic(a.rows, a.rows, starts.data(), rows.data(), values,
-                                           nullptr, &symbolic, control.data(), info)
-                     : umfpack_dl_symbolic(a.rows, a.rows, starts.data(), rows.data(), values,
-                                           &symbolic, control.data(), info));
+    void* made = nullptr;
+    const Long status = isComplex<T>
+                            ? umfpack_zl_symbolic(a.rows, a.rows, starts.data(), rows.data(),
+                                                  values, nullptr, &made, control.data(), info)
+                            : umfpack_dl_symbolic(a.rows, a.rows, starts.data(), rows.data(),
+                                                  values, &made, control.data(), info);
+    symbolic.reset(made);
+    checkUmfpack(status);
     size = static_cast<size_t>(info[UMFPACK_SYMBOLIC_SIZE] * info[UMFPACK_SIZE_OF_UNIT]);
     // Only the symmetric strategy has a tight estimate; the other's can be many times too high.
     if (info[UMFPACK_STRATEGY_USED] == UMFPACK_STRATEGY_SYMMETRIC) {
       factorBytes = std::max(0.0, info[UMFPACK_SYMMETRIC_LUNZ]) * sizeof(T);
     }
   }
-  ~LuAnalysis() override {
-    isComplex<T> ? umfpack_zl_free_symbolic(&symbolic) : umfpack_dl_free_symbolic(&symbolic);
-  }
   size_t bytes() const override { return size + 3 * pattern.bytes(); }
 
   Pattern pattern;
   std::vector<Long> starts, rows;
-  void* symbolic = nullptr;
+  Symbolic<T> symbolic;
   size_t size = 0;
   double factorBytes = 0;
 };
@@ -130,15 +145,14 @@ class SparseLu : public SparseFactor<T> {
     this->order = analysis.pattern.order;
     factor(analysis, entries, strict);
     if (strict || solvesStably(analysis.pattern, entries)) return;
-    freeNumeric();
+    numeric_.reset();
     factor(analysis, entries, true);
   }
-  ~SparseLu() override { freeNumeric(); }
   size_t bytes() const override { return size_; }
 
   void expectManySolves() const override {
     if (!unpacked_ && this->pivotRatio > 0 && size_ > 4e6 && size_ < 1e9)
-      unpacked_ = std::make_unique<UnpackedLu<T>>(numeric_, this->order);
+      unpacked_ = std::make_unique<UnpackedLu<T>>(numeric_.get(), this->order);
   }
 
   void solve(char op, const T* b, T* x) const override {
@@ -147,16 +161,18 @@ class SparseLu : public SparseFactor<T> {
     double* result = reinterpret_cast<double*>(x);
     checkUmfpack(isComplex<T>
                      ? umfpack_zl_solve(system, nullptr, nullptr, nullptr, nullptr, result, nullptr,
-                                        numbersOf(b), nullptr, numeric_, control_.data(), nullptr)
+                                        numbersOf(b), nullptr, numeric_.get(), control_.data(),
+                                        nullptr)
                      : umfpack_dl_solve(system, nullptr, nullptr, nullptr, result, numbersOf(b),
-                                        numeric_, control_.data(), nullptr));
+                                        numeric_.get(), control_.data(), nullptr));
   }
 
   Complex logDeterminant() const override {
     double mantissa[2] = {}, exponent = 0;
-    checkUmfpack(isComplex<T>
-                     ? umfpack_zl_get_determinant(mantissa, nullptr, &exponent, numeric_, nullptr)
-                     : umfpack_dl_get_determinant(mantissa, &exponent, numeric_, nullptr));
+    checkUmfpack(
+        isComplex<T>
+            ? umfpack_zl_get_determinant(mantissa, nullptr, &exponent, numeric_.get(), nullptr)
+            : umfpack_dl_get_determinant(mantissa, &exponent, numeric_.get(), nullptr));
     return std::log(Complex(mantissa[0], mantissa[1])) + exponent * std::log(10.0);
   }
 
@@ -166,18 +182,16 @@ class SparseLu : public SparseFactor<T> {
     double info[UMFPACK_INFO];
     const Long *starts = analysis.starts.data(), *rows = analysis.rows.data();
     const double* values = numbersOf(entries);
-    const Long status = isComplex<T>
-                            ? umfpack_zl_numeric(starts, rows, values, nullptr, analysis.symbolic,
-                                                 &numeric_, control_.data(), info)
-                            : umfpack_dl_numeric(starts, rows, values, analysis.symbolic, &numeric_,
-                                                 control_.data(), info);
+    void* made = nullptr;
+    const Long status =
+        isComplex<T> ? umfpack_zl_numeric(starts, rows, values, nullptr, analysis.symbolic.get(),
+                                          &made, control_.data(), info)
+                     : umfpack_dl_numeric(starts, rows, values, analysis.symbolic.get(), &made,
+                                          control_.data(), info);
+    numeric_.reset(made);
     checkUmfpack(status);
     size_ = static_cast<size_t>(info[UMFPACK_NUMERIC_SIZE] * info[UMFPACK_SIZE_OF_UNIT]);
     this->pivotRatio = status == UMFPACK_OK && info[UMFPACK_RCOND] > 0 ? info[UMFPACK_RCOND] : 0;
-  }
-
-  void freeNumeric() {
-    isComplex<T> ? umfpack_zl_free_numeric(&numeric_) : umfpack_dl_free_numeric(&numeric_);
   }
 
   // Threshold pivoting can let entries grow exponentially along a cycle, until the factors are
@@ -205,7 +219,7 @@ class SparseLu : public SparseFactor<T> {
 
   static constexpr double kUnstable = 1e-8;
   Control control_ = umfpackControl();
-  void* numeric_ = nullptr;
+  Numeric<T> numeric_;
   mutable std::unique_ptr<UnpackedLu<T>> unpacked_;
   size_t size_ = 0;
 };

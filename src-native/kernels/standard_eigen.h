@@ -3,15 +3,9 @@
 #pragma once
 
 #include "kernels/eigenvectors.h"
+#include "kernels/reflection.h"
 
 namespace resolvent {
-
-RESOLVENT_ROUTINE(gebal, dgebal_, zgebal_);
-RESOLVENT_ROUTINE(gebak, dgebak_, zgebak_);
-RESOLVENT_ROUTINE(gehrd, dgehrd_, zgehrd_);
-RESOLVENT_ROUTINE(orghr, dorghr_, zunghr_);
-RESOLVENT_ROUTINE(hseqr, dhseqr_, zhseqr_);
-RESOLVENT_ROUTINE(trevc, dtrevc_, ztrevc_);
 
 // The Schur form of a matrix after balancing, or its eigenvalues alone.
 template <class T>
@@ -20,48 +14,27 @@ class BalancedSchur {
   BalancedSchur(Dense<T> a, bool balance, bool wantVectors, Span<Complex> values)
       : n_(a.rows),
         job_(balance ? 'B' : 'P'),
-        form_(a.copy()),
         basis_(wantVectors ? a.size() : 1),
         reals_(3 * static_cast<size_t>(n_)) {
     BlasLease lease(1.0 * a.size() * n_);
-    const double unit = removeExtremeScale();
-    int info = 0;
-    fortran(gebal<T>, job_, n_, form_.data(), n_, &low_, &high_, reals_.data(), &info);
-    // Enough for the blocked forms of all three routines, whose queries small matrices would feel.
-    const int size = workspaceSize(n_ <= kSmallOrder ? 4 * n_ : 66.0 * n_ + 4160);
-    std::vector<T> work(size + static_cast<size_t>(n_));
-    T* reflectors = work.data() + size;
-    fortran(gehrd<T>, n_, low_, high_, form_.data(), n_, reflectors, work.data(), size, &info);
-    if (wantVectors) {
-      basis_ = form_;
-      fortran(orghr<T>, n_, low_, high_, basis_.data(), n_, reflectors, work.data(), size, &info);
-    }
-    auto iterate = [&](auto... spectrum) {
-      fortran(hseqr<T>, wantVectors ? 'S' : 'E', wantVectors ? 'V' : 'N', n_, low_, high_,
-              form_.data(), n_, spectrum..., basis_.data(), n_, work.data(), size, &info);
-    };
-    double *re = reals_.data() + n_, *im = re + n_;
-    isComplex<T> ? iterate(values.data) : iterate(re, im);
+    int info = 1;
+    for (int attempt = 0; info != 0 && attempt < kIterationAttempts; ++attempt)
+      info = reduce(a, attempt, wantVectors, values);
     requireConverged(info, "The QR iteration");
-    for (int j = 0; j < n_; ++j)
-      values[j] = (isComplex<T> ? values[j] : Complex(re[j], im[j])) * unit;
   }
 
   // For a real matrix, these mark the conjugate pairs.
   const double* imaginary() const { return reals_.data() + 2 * static_cast<size_t>(n_); }
 
   // The right ('R') or left ('L') eigenvectors of the Schur form.
-  std::vector<T> formVectors(char side) const {
+  std::vector<T> formVectors(char side) {
     // The complex routine shifts the diagonal while it works, so two sides cannot share the form.
     std::vector<T> copy(isComplex<T> ? form_ : std::vector<T>()), vectors(form_.size());
-    std::vector<T> work(4 * static_cast<size_t>(n_));
-    int unused = 0, found = 0, info = 0;
-    auto call = [&](const T* form, auto... rest) {
-      fortran(trevc<T>, side, 'A', &unused, n_, form, n_, vectors.data(), n_, vectors.data(), n_,
-              n_, &found, work.data(), rest..., &info);
-    };
-    isComplex<T> ? call(copy.data(), work.data() + 2 * static_cast<size_t>(n_))
-                 : call(form_.data());
+    std::vector<T> work(3 * static_cast<size_t>(n_));
+    std::vector<double> rwork(isComplex<T> ? n_ : 0);
+    int found = 0, info = 0;
+    fortran(trevc<T>, side, 'A', nullptr, n_, isComplex<T> ? copy.data() : form_.data(), n_,
+            vectors.data(), n_, vectors.data(), n_, n_, &found, work.data(), rwork.data(), &info);
     return vectors;
   }
 
@@ -76,6 +49,34 @@ class BalancedSchur {
 
  private:
   static constexpr int kSmallOrder = 15;
+
+  // Returns the status of the QR iteration.
+  int reduce(Dense<T> a, int attempt, bool wantVectors, Span<Complex> values) {
+    form_ = a.copy();
+    const double unit = removeExtremeScale();
+    int info = 0;
+    fortran(gebal<T>, job_, n_, form_.data(), n_, &low_, &high_, reals_.data(), &info);
+    const Reflection reflection(attempt, n_, [&](int j) { return j + 1 >= low_ && j < high_; });
+    reflection.applyLeft<T>({form_.data(), n_, n_});
+    reflection.applyRight<T>({form_.data(), n_, n_});
+    // Enough for the blocked forms of all three routines, whose queries small matrices would feel.
+    const int size = workspaceSize(n_ <= kSmallOrder ? 4 * n_ : 66.0 * n_ + 4160);
+    std::vector<T> work(size + static_cast<size_t>(n_));
+    T* tau = work.data() + size;
+    fortran(gehrd<T>, n_, low_, high_, form_.data(), n_, tau, work.data(), size, &info);
+    if (wantVectors) {
+      basis_ = form_;
+      fortran(orghr<T>, n_, low_, high_, basis_.data(), n_, tau, work.data(), size, &info);
+      reflection.applyLeft<T>({basis_.data(), n_, n_});
+    }
+    double *re = reals_.data() + n_, *im = re + n_;
+    fortran(hseqr<T>, wantVectors ? 'S' : 'E', wantVectors ? 'V' : 'N', n_, low_, high_,
+            form_.data(), n_, ofField<T>(re, values.data), im, basis_.data(), n_, work.data(), size,
+            &info);
+    for (int j = 0; j < n_; ++j)
+      values[j] = (isComplex<T> ? values[j] : Complex(re[j], im[j])) * unit;
+    return info;
+  }
 
   // The QR iteration squares entries. Returns the power of two that the form was divided by.
   double removeExtremeScale() {

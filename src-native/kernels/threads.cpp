@@ -1,12 +1,13 @@
 #include "kernels/threads.h"
 
 #include <dlfcn.h>
+#include <pthread.h>
 
 #include <atomic>
 #include <mutex>
-#include <system_error>
-#include <thread>
 
+#include "host/address_space.h"
+#include "host/stack.h"
 #include "kernels/views.h"
 
 // OpenBLAS calls this as it loads, to register a handler that stops its threads before each fork.
@@ -16,12 +17,13 @@ extern "C" __attribute__((visibility("default"))) void openblas_fork_handler() {
 namespace resolvent {
 namespace {
 
+// Below this, waking BLAS's threads costs more than they save.
 constexpr double kThreadedFlops = 2e7;
 
 std::mutex mutex;
 int budget = 0;
-int holders = 0;
-int blasThreads = 0;
+// The threads that hold leases, those that help them in parallelFor, and BLAS's own.
+int holders = 0, helpers = 0, blasWorkers = 0;
 thread_local const BlasLease* innermost = nullptr;
 // A task of parallelFor runs under the lease of its caller.
 thread_local bool isInTask = false;
@@ -31,13 +33,76 @@ Signature* findFunction(const char* name) {
   return reinterpret_cast<Signature*>(dlsym(RTLD_DEFAULT, name));
 }
 
+// The first three are what openblas_get_parallel returns.
+enum class Blas { kSerialOpenBlas, kPthreadsOpenBlas, kOpenMpOpenBlas, kOther };
+
+Blas blasKind() {
+  static const auto ask = findFunction<int()>("openblas_get_parallel");
+  return ask ? static_cast<Blas>(ask()) : Blas::kOther;
+}
+
 void setBlasThreads(int count) {
   static const auto openBlas = findFunction<void(int)>("openblas_set_num_threads");
   static const auto mkl = findFunction<void(int)>("MKL_Set_Num_Threads");
-  if (count == blasThreads) return;
-  blasThreads = count;
+  static int current = 0;
+  // OpenMP keeps a count for each calling thread.
+  if (count == current && blasKind() != Blas::kOpenMpOpenBlas) return;
+  current = count;
   if (openBlas) openBlas(count);
   if (mkl) mkl(count);
+}
+
+bool hasBuffers(int callers, int workers) {
+  return blasKind() == Blas::kOther || reserveBlasBuffers(callers, workers);
+}
+
+template <class Work>
+bool startThread(pthread_t* thread, Work* work) {
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, kStackBytes);
+  auto run = [](void* argument) -> void* {
+    (*static_cast<Work*>(argument))();
+    return nullptr;
+  };
+  const int status = pthread_create(thread, &attributes, run, work);
+  pthread_attr_destroy(&attributes);
+  return status == 0;
+}
+
+bool canStartThread() {
+  pthread_t thread;
+  auto nothing = [] {};
+  return startThread(&thread, &nothing) && pthread_join(thread, nullptr) == 0;
+}
+
+// OpenBLAS does not notice that a thread has failed to start, and waits for it. So its threads are
+// added one by one, while the system has them to give. Returns how many BLAS may use.
+int growBlasTeam(int wanted) {
+  while (blasWorkers + 1 < wanted && canStartThread() &&
+         hasBuffers(holders + helpers, blasWorkers + 1)) {
+    setBlasThreads(++blasWorkers + 1);
+  }
+  return std::min(wanted, blasWorkers + 1);
+}
+
+// The threads that one parallelFor may start: its share of the budget, as far as memory allows.
+struct Helpers {
+  explicit Helpers(size_t tasks) {
+    std::lock_guard lock(mutex);
+    const size_t share = std::min<size_t>(tasks, budget / holders);
+    for (; count + 1 < share && hasBuffers(holders + helpers + 1, blasWorkers); ++count) ++helpers;
+  }
+  ~Helpers() {
+    std::lock_guard lock(mutex);
+    helpers -= static_cast<int>(count);
+  }
+  size_t count = 0;
+};
+
+void setOpenMpLevels(int levels) {
+  static const auto set = findFunction<void(int)>("omp_set_max_active_levels");
+  set(levels);
 }
 
 }  // namespace
@@ -56,7 +121,14 @@ void setThreadBudget(int count) {
 BlasLease::BlasLease(double flops) : outer_(innermost), isLarge_(flops >= kThreadedFlops) {
   if (isInTask) return;
   std::lock_guard lock(mutex);
-  if (!outer_) ++holders;
+  if (!outer_) {
+    if (!hasBuffers(holders + helpers + 1, blasWorkers)) {
+      throw Failure("TOO_LARGE",
+                    "There is no room for the 128 MB of address space that BLAS works in. Raise "
+                    "the limit, as with ulimit -v, or run fewer calls at once.");
+    }
+    ++holders;
+  }
   innermost = this;
   apply();
 }
@@ -73,7 +145,7 @@ BlasLease::~BlasLease() {
 }
 
 void BlasLease::apply() const {
-  setBlasThreads(holders == 1 && isLarge_ ? std::max(budget, 1) : 1);
+  setBlasThreads(holders == 1 && isLarge_ ? growBlasTeam(std::max(budget, 1)) : 1);
 }
 
 void parallelFor(size_t count, const std::function<void(size_t)>& task) {
@@ -82,16 +154,16 @@ void parallelFor(size_t count, const std::function<void(size_t)>& task) {
     return;
   }
   BlasLease lease(0);
-  size_t share;
-  {
-    std::lock_guard lock(mutex);
-    share = std::max(1, budget / holders);
-  }
+  const Helpers allowed(count);
   std::atomic<size_t> next{0};
   std::atomic<bool> failed{false};
   std::exception_ptr failure;
   auto work = [&] {
     isInTask = true;
+    if (blasKind() == Blas::kOpenMpOpenBlas) {
+      std::lock_guard lock(mutex);
+      setBlasThreads(1);
+    }
     try {
       for (size_t index; !failed && (index = next++) < count;) task(index);
     } catch (...) {
@@ -99,15 +171,12 @@ void parallelFor(size_t count, const std::function<void(size_t)>& task) {
     }
     isInTask = false;
   };
-  std::vector<std::thread> threads;
-  threads.reserve(share);
-  try {
-    while (threads.size() + 1 < std::min(share, count)) threads.emplace_back(work);
-  } catch (const std::system_error&) {
-    // The system has no more threads to give; those that started do all the work.
-  }
+  // If the system has no more threads to give, those that started do all the work.
+  std::vector<pthread_t> threads(allowed.count);
+  size_t started = 0;
+  while (started < threads.size() && startThread(&threads[started], &work)) ++started;
   work();
-  for (auto& thread : threads) thread.join();
+  while (started > 0) pthread_join(threads[--started], nullptr);
   if (failure) std::rethrow_exception(failure);
 }
 
@@ -116,9 +185,14 @@ std::string askOpenBlas(const char* function) {
   return ask ? ask() : "";
 }
 
-void disableOpenMp() {
-  static const auto setLevels = findFunction<void(int)>("omp_set_max_active_levels");
-  if (setLevels) setLevels(0);
+SerialOpenMp::SerialOpenMp() {
+  static const auto getLevels = findFunction<int()>("omp_get_max_active_levels");
+  if (getLevels && blasKind() != Blas::kOpenMpOpenBlas) levels_ = getLevels();
+  if (levels_ > 0) setOpenMpLevels(0);
+}
+
+SerialOpenMp::~SerialOpenMp() {
+  if (levels_ > 0) setOpenMpLevels(levels_);
 }
 
 }  // namespace resolvent

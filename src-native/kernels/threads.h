@@ -13,6 +13,7 @@ void setThreadBudget(int count);
 
 // Held while a kernel runs. BLAS gets the whole budget only while one thread holds leases, and its
 // work is large enough to gain from threads. When an inner lease ends, the outer one holds again.
+// Throws TOO_LARGE if there is no room for the buffer that BLAS needs on this thread.
 class BlasLease {
  public:
   explicit BlasLease(double flops);
@@ -34,7 +35,17 @@ void parallelFor(size_t count, const std::function<void(size_t)>& task);
 // Calls an OpenBLAS function that returns text; empty under another BLAS.
 std::string askOpenBlas(const char* function);
 
-// Keeps CHOLMOD's OpenMP loops on the calling thread.
-void disableOpenMp();
+// While it lives, OpenMP loops stay on the calling thread, unless BLAS runs on OpenMP too: OpenBLAS
+// would then wait for ever for threads that it was not given.
+class SerialOpenMp {
+ public:
+  SerialOpenMp();
+  ~SerialOpenMp();
+  SerialOpenMp(const SerialOpenMp&) = delete;
+  SerialOpenMp& operator=(const SerialOpenMp&) = delete;
+
+ private:
+  int levels_ = 0;
+};
 
 }  // namespace resolvent

@@ -3,14 +3,13 @@ import { info } from '../native/info.js';
 import { printJson } from './output.js';
 
 function printInfo(): void {
-  const { version, node, addon, threads, threadSource, memoryLimit, blasKernel, libraries } =
-    info();
+  const { version, node, addon, threads, threadSource, blasKernel, libraries, ...memory } = info();
   const lines = {
     resolvent: version,
     node,
     addon,
     threads: `${threads} (${threadSource})`,
-    memory: `${(memoryLimit / 2 ** 30).toFixed(1)} GB`,
+    memory: `${(memory.memoryLimit / 2 ** 30).toFixed(1)} GB (${memory.memorySource})`,
     'blas kernel': blasKernel,
     ...libraries,
   };

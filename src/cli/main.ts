@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { ResolventError } from '../core/errors.js';
+import { isError } from '../core/realms.js';
 import { version } from '../core/version.js';
 import { addEigsCommand } from './eigs-command.js';
 import { addInfoCommand } from './info-command.js';
@@ -23,7 +24,7 @@ export async function main(): Promise<void> {
   } catch (error) {
     showStatus('');
     const code = error instanceof ResolventError ? ` [${error.code}]` : '';
-    console.error(`resolvent: ${error instanceof Error ? error.message : String(error)}${code}`);
+    console.error(`resolvent: ${isError(error) ? error.message : String(error)}${code}`);
     process.exitCode = 1;
   }
 }

@@ -60,7 +60,7 @@ export async function run(name: string, flags: RunFlags): Promise<void> {
   // With a store no work is lost, and the files may go into its folder, which is yet to be made.
   if (!store) requireFolders(flags.save, flags.plot);
 
-  const threads = defaultThreads().count;
+  const threads = defaultThreads().amount;
   const print = quiet ? () => {} : tallyPrinter();
   let failed = 0;
   const outcomes = await runTasks(jobFile, tasks, {

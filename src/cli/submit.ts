@@ -1,9 +1,9 @@
 // resolvent submit, and resolvent status.
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { hasCode } from '../core/errors.js';
 import { range } from '../core/lists.js';
+import { packageFile } from '../core/package-files.js';
 import { taskCount } from '../jobs/files/job.js';
 import { checkJob } from '../jobs/runs/run.js';
 import { Store } from '../jobs/runs/store.js';
@@ -40,7 +40,7 @@ export async function submit(name: string, flags: SubmitFlags): Promise<void> {
   const store = Store.for(out, job);
   await checkJob(jobFile);
   // This code is bundled into dist/.
-  const cli = fileURLToPath(new URL('./cli.js', import.meta.url));
+  const cli = packageFile('dist/cli.js', 'FILE_ACCESS');
   const command = [process.execPath, cli, 'run', file, '--out', out];
   if (job.split) command.push('--split', job.split.join('x'));
   if (skipFailed) command.push('--skip-failed');

@@ -1,27 +1,45 @@
 import { totalmem } from 'node:os';
-import { ResolventError } from './errors.js';
+import { ResolventError, invalidArgument } from './errors.js';
+import { THREAD_BYTES, initialAddressSpace } from './limits/address-space.js';
+import { cgroupMemory } from './limits/cgroups.js';
+import { type Limit, tightest } from './limits/limit.js';
+import { parseBytes, schedulerMemory } from './limits/schedulers.js';
 
-let limit: number | undefined;
+/** Work below this size is never refused. */
+const SMALL_BYTES = 2 ** 20;
 
-/** The bytes that one problem may take: the least of the machine's, the container's and Slurm's. */
-export function memoryLimit(): number {
-  const { RESOLVENT_MEMORY_MB, SLURM_MEM_PER_NODE } = process.env;
-  return (limit ??=
-    Number(RESOLVENT_MEMORY_MB) * 2 ** 20 ||
-    Math.min(
-      totalmem(),
-      process.constrainedMemory() || Infinity,
-      Number(SLURM_MEM_PER_NODE) * 2 ** 20 || Infinity,
-    ));
+function findLimit(): Limit {
+  const source = 'RESOLVENT_MEMORY_MB';
+  const text = process.env[source]?.trim() || '0';
+  const chosen = text === 'Infinity' ? Infinity : parseBytes(text, 'm');
+  if (Number.isNaN(chosen)) throw invalidArgument(source, 'a size, such as 2048 or 2G', text);
+  if (chosen > 0) return { amount: chosen, source };
+  return tightest([
+    ...schedulerMemory(),
+    { amount: totalmem(), source: 'physical memory' },
+    { amount: cgroupMemory(), source: 'container limit' },
+    {
+      amount: Math.max(SMALL_BYTES, initialAddressSpace() - THREAD_BYTES),
+      source: 'address-space limit',
+    },
+  ]);
 }
+
+let limit: Limit | undefined;
+
+/** The bytes that one problem may take. */
+export const memoryLimit = (): number => (limit ??= findLimit()).amount;
+
+export const memorySource = (): string => (limit ??= findLimit()).source;
+
+const gigabytes = (bytes: number): string => `${Number((bytes / 2 ** 30).toPrecision(3))} GB`;
 
 /** Refuses work that cannot fit, before anything is allocated. */
 export function requireMemory(bytes: number, what: string, remedy = ''): void {
-  if (bytes < 2 ** 20 || bytes <= memoryLimit()) return;
-  const gigabytes = (count: number) => `${Number((count / 2 ** 30).toPrecision(3))} GB`;
+  if (bytes < SMALL_BYTES || bytes <= memoryLimit()) return;
   throw new ResolventError(
     'TOO_LARGE',
-    `${what} needs about ${gigabytes(bytes)}, but the memory limit is ${gigabytes(memoryLimit())}. ${remedy}`.trim(),
+    `${what} needs about ${gigabytes(bytes)}, but the memory limit is ${gigabytes(memoryLimit())} (${memorySource()}). ${remedy}`.trim(),
   );
 }
 

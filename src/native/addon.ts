@@ -1,11 +1,16 @@
 // The only door to the addon. It loads at first use, so that importing the package stays quick.
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+import { constants } from 'node:os';
+import { resolve } from 'node:path';
 import type { Code } from '../core/codes.js';
 import { ResolventError } from '../core/errors.js';
+import { requireAddressSpace } from '../core/limits/address-space.js';
+import { packageFile } from '../core/package-files.js';
 import { defaultThreads } from './default-threads.js';
 import type { Kernels } from './kernels.js';
+
+/** The libraries, and the buffer that OpenBLAS maps as it loads and would retry without end. */
+const LOADING_BYTES = (72 + 128) * 2 ** 20;
 
 let loaded: { kernels: Kernels; path: string } | undefined;
 
@@ -29,19 +34,33 @@ function guard(exports: object): object {
   );
 }
 
+/**
+ * With RTLD_DEEPBIND the addon and its libraries find each other's symbols before those of the rest
+ * of the process. That keeps another BLAS out, and lets src-native/host/libc_overrides.cpp keep
+ * them off the host's signals. Sanitizers forbid it.
+ */
+function open(path: string): Kernels {
+  const { RTLD_LAZY, RTLD_DEEPBIND = 0 } = constants.dlopen;
+  const isSanitized = /\blib(clang_rt\.)?[almt]san\b/.test(process.env.LD_PRELOAD ?? '');
+  const module = { exports: {} };
+  process.dlopen(module, path, RTLD_LAZY | (isSanitized ? 0 : RTLD_DEEPBIND));
+  return guard(module.exports) as Kernels;
+}
+
 function load(): NonNullable<typeof loaded> {
-  // This code is bundled into dist/, one level below the root of the package.
-  const inPackage = (folder: string) =>
-    fileURLToPath(new URL(`../${folder}/resolvent.node`, import.meta.url));
   const candidates = process.env.RESOLVENT_ADDON
-    ? [process.env.RESOLVENT_ADDON]
-    : [inPackage('build/Release'), inPackage(`prebuilds/${process.platform}-${process.arch}`)];
+    ? [resolve(process.env.RESOLVENT_ADDON)]
+    : ['build/Release', `prebuilds/${process.platform}-${process.arch}`].map((folder) =>
+        packageFile(`${folder}/resolvent.node`, 'ADDON_NOT_LOADED'),
+      );
+  const threads = defaultThreads().amount;
+  requireAddressSpace(LOADING_BYTES, 'Loading the numerical libraries');
   const failures: string[] = [];
   for (const path of candidates) {
     try {
       if (!existsSync(path)) throw new Error('not there');
-      const kernels = guard(createRequire(import.meta.url)(path)) as Kernels;
-      if (kernels.threadBudget() === 0) kernels.setThreadBudget(defaultThreads().count);
+      const kernels = open(path);
+      if (kernels.threadBudget() === 0) kernels.setThreadBudget(threads);
       return { kernels, path };
     } catch (error) {
       failures.push(`  ${path}: ${(error as Error).message}`);

@@ -1,38 +1,28 @@
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
+import { invalidArgument } from '../core/errors.js';
+import { THREAD_BYTES, initialAddressSpace } from '../core/limits/address-space.js';
+import { cgroupCpus } from '../core/limits/cgroups.js';
+import { type Limit, tightest } from '../core/limits/limit.js';
+import { countVariable, schedulerCpus } from '../core/limits/schedulers.js';
 
-/** The CPUs that a container's quota pays for, under either version of cgroups. */
-function containerQuota(): number {
-  const read = (file: string) => {
-    try {
-      return readFileSync(`/sys/fs/cgroup/${file}`, 'utf8');
-    } catch {
-      return '';
-    }
-  };
-  const [quota, period] = (
-    read('cpu.max') || `${read('cpu/cpu.cfs_quota_us')} ${read('cpu/cpu.cfs_period_us')}`
-  )
-    .split(/\s+/)
-    .map(Number);
-  return Math.ceil(quota / period);
-}
+export const MAX_THREADS = 1024;
+
+/** Threads may take this part of a limited address space; the rest is for the problem. */
+const THREADS_SHARE = 0.5;
 
 /** The thread budget that the environment allows, and what sets it. */
-export function defaultThreads(): { count: number; source: string } {
-  const variable = (name: string) => ({
-    count: parseInt(process.env[name] ?? '', 10),
-    source: name,
-  });
-  const chosen = variable('RESOLVENT_THREADS');
-  if (chosen.count >= 1) return { ...chosen, count: Math.min(chosen.count, 1024) };
-  return [
-    variable('SLURM_CPUS_PER_TASK'),
-    { count: availableParallelism(), source: 'CPU affinity' },
-    { count: containerQuota(), source: 'container quota' },
-    variable('OPENBLAS_NUM_THREADS'),
-    variable('OMP_NUM_THREADS'),
-  ]
-    .filter(({ count }) => count >= 1)
-    .reduce((least, limit) => (limit.count < least.count ? limit : least));
+export function defaultThreads(): Limit {
+  const chosen = countVariable('RESOLVENT_THREADS');
+  if (chosen.amount >= 1) return { ...chosen, amount: Math.min(chosen.amount, MAX_THREADS) };
+  const text = process.env.RESOLVENT_THREADS?.trim();
+  if (text && chosen.amount !== 0) throw invalidArgument(chosen.source, 'a count, such as 4', text);
+  const affordable = Math.floor((THREADS_SHARE * initialAddressSpace()) / THREAD_BYTES);
+  return tightest([
+    ...schedulerCpus(),
+    { amount: availableParallelism(), source: 'CPU affinity' },
+    { amount: cgroupCpus(), source: 'container quota' },
+    countVariable('OPENBLAS_NUM_THREADS'),
+    countVariable('OMP_NUM_THREADS'),
+    { amount: Math.max(1, affordable), source: 'address-space limit' },
+  ]);
 }

@@ -1,8 +1,8 @@
-import { memoryLimit } from '../core/memory.js';
+import { memoryLimit, memorySource } from '../core/memory.js';
 import { integerFrom } from '../core/options.js';
 import { version } from '../core/version.js';
 import { addonPath, native } from './addon.js';
-import { defaultThreads } from './default-threads.js';
+import { MAX_THREADS, defaultThreads } from './default-threads.js';
 
 export interface LibraryInfo {
   version: string;
@@ -13,6 +13,8 @@ export interface LibraryInfo {
   threadSource: string;
   /** In bytes. */
   memoryLimit: number;
+  /** What decided the memory limit. */
+  memorySource: string;
   blasKernel: string;
   libraries: Record<'blas' | 'lapack' | 'arpack' | 'umfpack' | 'cholmod' | 'fftw', string>;
 }
@@ -21,7 +23,7 @@ export interface LibraryInfo {
 export const getThreads = (): number => native().threadBudget();
 
 export function setThreads(count: number): void {
-  native().setThreadBudget(integerFrom(1, 1024)(count, 'The thread count'));
+  native().setThreadBudget(integerFrom(1, MAX_THREADS)(count, 'The thread count'));
 }
 
 /** The thread budget, the native libraries and the BLAS kernel in use. */
@@ -33,8 +35,9 @@ export function info(): LibraryInfo {
     node: process.version,
     addon: addonPath(),
     threads: getThreads(),
-    threadSource: getThreads() === byDefault.count ? byDefault.source : 'setThreads',
+    threadSource: getThreads() === byDefault.amount ? byDefault.source : 'setThreads',
     memoryLimit: memoryLimit(),
+    memorySource: memorySource(),
     blasKernel: libraryVersion('kernel') || 'unknown',
     libraries: {
       blas: libraryVersion('blas') || 'not OpenBLAS',

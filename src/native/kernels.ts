@@ -119,6 +119,7 @@ export interface Kernels {
   release(handle: Handle): void;
   threadBudget(): number;
   setThreadBudget(count: number): void;
+  exitNow(status: number): never;
   libraryVersion(name: 'blas' | 'kernel' | 'lapack' | 'umfpack' | 'cholmod' | 'fftw'): string;
 
   solveEachDense(matrices: Matrix, b: Matrix, solutions: Matrix): void;

@@ -1,0 +1,81 @@
+#include "host/address_space.h"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+#include <new>
+
+namespace resolvent {
+namespace {
+
+// OpenBLAS's BUFFER_SIZE on x64, which no ARM build exceeds.
+constexpr size_t kBlasBufferBytes = size_t{128} << 20;
+// Its smallest builds use 16 MB, and no other library that we link maps memory itself.
+constexpr size_t kLeastBlasBufferBytes = size_t{16} << 20;
+// Holds the job table of a threaded BLAS call, 0.5 MB, or the plan of a small transform.
+constexpr size_t kCushionBytes = size_t{8} << 20;
+
+// OpenBLAS asks for a buffer before our constructors run, so nothing here may need one.
+std::mutex mutex;
+// Each spare buffer starts with the address of the next.
+void* spareBuffers = nullptr;
+int buffers = 0, buffersTakenAtLoad = 0;
+bool hasReserved = false;
+std::atomic<void*> cushion{nullptr};
+
+void* map(size_t bytes, int flags) {
+  void* pages =
+      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
+  return pages == MAP_FAILED ? nullptr : pages;
+}
+
+}  // namespace
+
+void* mapOrThrow(size_t bytes) {
+  void* pages = map(bytes, MAP_NORESERVE);
+  if (!pages) throw std::bad_alloc();
+  return pages;
+}
+
+void requireAddressSpace(size_t bytes) {
+  if (bytes > kCushionBytes / 2) munmap(mapOrThrow(bytes), bytes);
+}
+
+bool reserveBlasBuffers(int callers, int workers) {
+  std::lock_guard lock(mutex);
+  hasReserved = true;
+  // Newer versions map the buffer of their first worker as they load.
+  for (; buffers < callers + std::max(workers, buffersTakenAtLoad); ++buffers) {
+    void* buffer = map(kBlasBufferBytes, MAP_NORESERVE);
+    if (!buffer) return false;
+    *static_cast<void**>(buffer) = spareBuffers;
+    spareBuffers = buffer;
+  }
+  return true;
+}
+
+void* takeBlasBuffer(size_t bytes) {
+  if (bytes < kLeastBlasBufferBytes || bytes > kBlasBufferBytes) return nullptr;
+  std::lock_guard lock(mutex);
+  void* buffer = spareBuffers;
+  if (buffer) {
+    spareBuffers = *static_cast<void**>(buffer);
+  } else if (!hasReserved) {
+    buffers = ++buffersTakenAtLoad;
+  }
+  return buffer;
+}
+
+void holdCushion() {
+  if (cushion.load(std::memory_order_relaxed)) return;
+  if (void* other = cushion.exchange(mapOrThrow(kCushionBytes))) munmap(other, kCushionBytes);
+}
+
+bool releaseCushionFor(size_t bytes) {
+  void* pages = bytes <= kCushionBytes / 2 ? cushion.exchange(nullptr) : nullptr;
+  return pages && munmap(pages, kCushionBytes) == 0;
+}
+
+}  // namespace resolvent
