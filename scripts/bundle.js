@@ -63,3 +63,13 @@ await build({
 for (const name of required) {
   writeFileSync(`dist/${name}.cjs`, `module.exports = require('./common.cjs').${name}();\n`);
 }
+
+// tsc writes one set of declarations, so that both kinds of module see the same classes. They count
+// as CommonJS, which both kinds may import.
+mkdirSync('dist/types', { recursive: true });
+writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
+const libraries = ['es2023', 'esnext.disposable'].map((lib) => `/// <reference lib="${lib}" />\n`);
+for (const name of required) {
+  const declarations = `${libraries.join('')}export * from './types/${name}.js';\n`;
+  for (const ending of ['d.ts', 'd.cts']) writeFileSync(`dist/${name}.${ending}`, declarations);
+}

@@ -15,3 +15,4 @@ export { RadialEquation } from './models/radial-waves/equation.js';
 export { Evolution } from './models/radial-waves/evolution.js';
 export * from './models/soliton-family/internal.js';
 export * from './spectral/internal.js';
+export { cgroupCpus, cgroupMemory } from './core/limits/cgroups.js';

@@ -1,4 +1,5 @@
 import type { Code } from './codes.js';
+import { isPromise } from './realms.js';
 
 /** The base of every error that the library throws. `code` is stable across releases. */
 export class ResolventError extends Error {
@@ -54,7 +55,7 @@ export function describe(value: unknown): string {
       ? `[${list.join(', ')}]`
       : `an array of length ${list.length}`;
   }
-  if (value instanceof Promise) return 'a promise';
+  if (isPromise(value)) return 'a promise';
   if ('re' in value && 'im' in value) {
     const part = (x: unknown) => (typeof x === 'object' ? 'an object' : describe(x));
     return `{ re: ${part(value.re)}, im: ${part(value.im)} }`;

@@ -4,6 +4,7 @@ import { ResolventError, invalidArgument } from './errors.js';
 import { Matrix, isScalar, matrixFromRows, requireShape } from './matrix.js';
 import { requireMemory } from './memory.js';
 import { isList, isRecord } from './options.js';
+import { isFloat64Array } from './realms.js';
 import {
   type AnyMatrix,
   SparseMatrix,
@@ -50,7 +51,7 @@ function convertByShape(value: Record<string, unknown>, name: string): AnyMatrix
     const { rows, cols, field, columnStart, rowIndex, values } = value as unknown as SparseMatrix;
     return new SparseMatrix(rows, cols, field, columnStart, rowIndex, values);
   }
-  if ('field' in value && value.data instanceof Float64Array) {
+  if ('field' in value && isFloat64Array(value.data)) {
     return new Matrix(value.rows as number, value.cols as number, value.field as Field, value.data);
   }
   if (Array.isArray(value._ptr) && Array.isArray(value._index) && Array.isArray(value._size)) {

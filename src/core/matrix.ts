@@ -11,6 +11,7 @@ import {
 import { ResolventError, describe, invalidArgument } from './errors.js';
 import { requireIndexable, requireMemory } from './memory.js';
 import { isList } from './options.js';
+import { isFloat64Array } from './realms.js';
 import type { Complex, Entry, Field, Scalar } from './types.js';
 
 export function requireShape(rows: number, cols: number): void {
@@ -50,7 +51,7 @@ export class Matrix<F extends Field = Field> {
     if (data === undefined && length > 2 ** 16) {
       requireMemory(8 * length, `A dense ${rows} × ${cols} matrix`, 'Use a SparseMatrix.');
       requireIndexable(length, 'The length of the matrix data');
-    } else if (data !== undefined && !(data instanceof Float64Array && data.length === length)) {
+    } else if (data !== undefined && !(isFloat64Array(data) && data.length === length)) {
       throw invalidArgument('data', `a Float64Array of length ${length}`, data);
     }
     this.rows = rows;
@@ -86,8 +87,7 @@ export class Matrix<F extends Field = Field> {
 
   /** A matrix of one column. */
   static fromVector(entries: ArrayLike<Scalar>): Matrix {
-    if (entries instanceof Float64Array)
-      return new Matrix(entries.length, 1, 'real', entries.slice());
+    if (isFloat64Array(entries)) return new Matrix(entries.length, 1, 'real', entries.slice());
     const row = matrixFromRows([entries], 'The vector');
     return new Matrix(row.cols, 1, row.field, row.data);
   }

@@ -8,7 +8,7 @@ import {
   positiveNumber,
   readFields,
 } from './options.js';
-import type { Complex, Scalar } from './types.js';
+import type { Complex, Pair, Scalar } from './types.js';
 
 export interface Rectangle {
   re: readonly [number, number];
@@ -17,6 +17,9 @@ export interface Rectangle {
 
 /** A disc or a rectangle of the complex plane. */
 export type Region = { center: Scalar; radius: number } | Rectangle;
+
+/** A region as options give it. */
+export type RegionLike = Region | { re: Pair; im: Pair };
 
 export const readRegion: Reader<Region> = (value, name) => {
   if (isRecord(value)) {

@@ -3,6 +3,7 @@ import { ResolventError, invalidArgument } from './errors.js';
 import { Matrix, requirePosition, requireShape } from './matrix.js';
 import { requireMemory } from './memory.js';
 import { anything, isList, readFields } from './options.js';
+import { isFloat64Array, isInt32Array } from './realms.js';
 import type { Complex, Entry, Field, Scalar } from './types.js';
 
 /** Entry `p` is `values[p]`, in row `i[p]` and column `j[p]`, counted from 0. */
@@ -62,10 +63,9 @@ export class SparseMatrix<F extends Field = Field> {
       );
     }
     for (let p = 0; p < i.length; p++) requirePosition(triplets, i[p], j[p]);
-    const { field, data } =
-      values instanceof Float64Array
-        ? { field: 'real' as const, data: values }
-        : Matrix.fromVector(values);
+    const { field, data } = isFloat64Array(values)
+      ? { field: 'real' as const, data: values }
+      : Matrix.fromVector(values);
     return compress(rows, cols, field, i, j, data);
   }
 
@@ -223,11 +223,7 @@ export function requireCompressed(a: SparseMatrix): void {
   const fail = (cause: string) =>
     new ResolventError('INVALID_ARGUMENT', `In a sparse matrix, ${cause}.`);
   if (field !== 'real' && field !== 'complex') throw fail('field must be "real" or "complex"');
-  if (!(
-    columnStart instanceof Int32Array &&
-    rowIndex instanceof Int32Array &&
-    values instanceof Float64Array
-  )) {
+  if (!(isInt32Array(columnStart) && isInt32Array(rowIndex) && isFloat64Array(values))) {
     throw fail('columnStart and rowIndex must be Int32Arrays, and values a Float64Array');
   }
   const count = rowIndex.length;

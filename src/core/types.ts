@@ -8,6 +8,9 @@ export interface Complex {
 /** A number is accepted wherever a complex number is. */
 export type Scalar = number | Complex;
 
+/** Two numbers, such as `[low, high]`. It is no tuple, so that options may be kept in a variable. */
+export type Pair = readonly number[];
+
 export type Field = 'real' | 'complex';
 
 /** The type of one entry of a matrix over the field `F`. */

@@ -1,9 +1,8 @@
 // Reading a file in chunks, through gzip if need be.
 import { closeSync, openSync, readSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { ParseError, ResolventError } from '../core/errors.js';
+import { ParseError } from '../core/errors.js';
 import { accessing } from '../core/files.js';
-import { memoryLimit } from '../core/memory.js';
+import { gunzipped } from './gzip.js';
 
 const CHUNK = 2 ** 18;
 
@@ -43,40 +42,6 @@ function* rawChunks(path: string): Generator<Buffer> {
   }
 }
 
-function* gunzipped(path: string, chunks: Iterable<Buffer>): Generator<Buffer> {
-  const output: Buffer[] = [];
-  let [crc, total, trailer] = [0, 0, Buffer.alloc(0)];
-  // Loaded here, since it would add a fifth to the time of importing the package.
-  const { Gunzip } = createRequire(import.meta.url)('fflate') as typeof import('fflate');
-  const stream = new Gunzip((data) => {
-    crc = crc32(data, crc);
-    total += data.length;
-    if (data.length > 0) output.push(Buffer.from(data.buffer, data.byteOffset, data.length));
-  });
-  stream.onmember = () => (crc = 0);
-  const damaged = () => formatError(path, 'the gzip data is damaged or cut short.');
-  const push = (bytes: Buffer, isLast: boolean) => {
-    try {
-      stream.push(bytes, isLast);
-    } catch {
-      throw damaged();
-    }
-    if (total > memoryLimit())
-      throw new ResolventError('TOO_LARGE', `${path} unpacks to more than the memory limit.`);
-  };
-  for (const chunk of chunks) {
-    trailer = Buffer.concat([trailer, chunk.subarray(-8)]).subarray(-8);
-    // Small pieces bound the output of one step, which can be a thousand times its input.
-    for (let at = 0; at < chunk.length; at += 2 ** 15) {
-      push(chunk.subarray(at, at + 2 ** 15), false);
-      if (total >= 1024) yield* output.splice(0);
-    }
-  }
-  push(Buffer.alloc(0), true);
-  if (trailer.length < 8 || trailer.readUInt32LE(0) !== crc) throw damaged();
-  yield* output;
-}
-
 /** The first item of a sequence, and the whole sequence. */
 export function peek<T>(items: Generator<T>): [T | undefined, Generator<T>] {
   const first = items.next();
@@ -94,5 +59,6 @@ export function peek<T>(items: Generator<T>): [T | undefined, Generator<T>] {
 /** The bytes of a file, unpacked if it is gzipped. */
 export function* fileChunks(path: string): Generator<Buffer> {
   const [first, chunks] = peek(rawChunks(path));
-  yield* first?.[0] === 0x1f && first[1] === 0x8b ? gunzipped(path, chunks) : chunks;
+  const damaged = () => formatError(path, 'the gzip data is damaged or cut short.');
+  yield* first?.[0] === 0x1f && first[1] === 0x8b ? gunzipped(path, chunks, damaged) : chunks;
 }

@@ -11,8 +11,11 @@ import type { Solver } from './registry.js';
 export const isModulePath = (value: unknown): value is string =>
   typeof value === 'string' && /\.[cm]?js$/i.test(value);
 
-export const isPlainRecord = (value: unknown): value is Record<string, unknown> =>
-  isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
+/** An object literal of any realm, and not an instance of a class. */
+export function isPlainRecord(value: unknown): value is Record<string, unknown> {
+  const prototype: unknown = isRecord(value) ? Object.getPrototypeOf(value) : null;
+  return prototype !== null && Object.getPrototypeOf(prototype) === null;
+}
 
 async function exportOf(module: string, name: string | undefined): Promise<unknown> {
   const path = module.startsWith('file:')

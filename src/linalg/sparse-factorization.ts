@@ -13,7 +13,7 @@ import { combine } from './sums.js';
 
 type Kind = 'lu' | 'cholesky';
 
-/** @internal The ordering and symbolic analysis of a pattern, shared by its factorizations. */
+/** The ordering and symbolic analysis of a pattern, shared by its factorizations. */
 class SparseAnalysis {
   readonly kind: Kind;
   readonly field: Field;
@@ -141,7 +141,7 @@ export class SparseFactorization extends Factorization {
   }
 }
 
-/** @internal Factors a run of matrices, and analyses a sparse pattern only when it changes. */
+/** Factors a run of matrices, and analyses a sparse pattern only when it changes. */
 export class AnalysisCache {
   readonly #analyses = new Map<string, SparseAnalysis>();
 

@@ -23,7 +23,7 @@ import { backwardWeight } from './backward-error.js';
 import { Cell } from './contour/cell.js';
 import { linkedGroups } from './contour/polish.js';
 import type { Eigenpair } from './contour/problem.js';
-import { type ContourOptions, reachOf, reportInside } from './contour/result.js';
+import { type ContourSettings, reachOf, reportInside } from './contour/result.js';
 import { findSingularity, isAnalyticInside, isRealOn } from './contour/singularities.js';
 import { type AnalyticMatrix, type Terms, sumOfTerms } from './matrix-function.js';
 import { type NonlinearEigResult, matrixResult, solveByContours } from './matrix-resolvent.js';
@@ -48,7 +48,7 @@ const MAX_RESIDUAL = 1e-12;
 interface Task {
   problem: AnalyticMatrix;
   terms: Terms;
-  options: ContourOptions;
+  options: ContourSettings;
   /** The widened region, and the factors of the terms at the nodes of its contour. */
   region: Region;
   nodes: Complex[][];
@@ -213,7 +213,7 @@ function solveReduced(task: Task, oversight: number): NonlinearEigResult | undef
 /** Returns nothing unless the problem suits the method and the result is beyond doubt. */
 export function solveByReduction(
   problem: AnalyticMatrix,
-  options: ContourOptions,
+  options: ContourSettings,
 ): NonlinearEigResult | undefined {
   const { terms, size, scalars } = problem;
   if (!terms || size < LEAST_ORDER || options.nodes || options.probes) return undefined;

@@ -17,6 +17,7 @@ import { balance } from './balance.js';
 import type { Linearization, Resolvent } from './contour/problem.js';
 import {
   type ContourOptions,
+  type ContourSettings,
   type ContourResult,
   type ContourStats,
   type Found,
@@ -55,7 +56,7 @@ class MatrixResolvent implements Resolvent {
     problem: AnalyticMatrix,
     factorizer: Factorizer,
     points: readonly Complex[],
-    { seed, region }: ContourOptions,
+    { seed, region }: ContourSettings,
   ) {
     const samples = [points[0], points[points.length >> 1]].map((z) => problem.at(z));
     ({ rows: this.#rows, columns: this.#columns } = balance(samples, [1, 1]));
@@ -175,7 +176,7 @@ export function matrixResult(
 
 export function solveByContours(
   matrix: AnalyticMatrix,
-  settings: ContourOptions,
+  settings: ContourSettings,
 ): NonlinearEigResult {
   return releasing(new Factorizer(), (factorizer) => {
     const discretize = (points: readonly Complex[]) =>

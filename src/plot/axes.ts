@@ -1,9 +1,10 @@
 // The range of an axis and the labels of its ticks. The ticks are those of d3-scale, which takes
 // them from d3-array. The rest of it would add five packages for one linear map.
 import { ticks } from 'd3-array';
+import type { Pair } from '../core/types.js';
 import type { Label } from './svg.js';
 
-export type Interval = readonly [number, number];
+export type Interval = Pair;
 
 /** The finite values with a margin. A spread below `noise` is rounding, and is not magnified. */
 export function extentOf(values: Iterable<number>, noise = 0, fallback = 0): Interval {

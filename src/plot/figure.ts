@@ -1,5 +1,6 @@
 // A frame with axes and a legend, and the marks inside it. Callers work in the units of their data.
 import { integerFrom, interval, text as anyText } from '../core/options.js';
+import type { Pair } from '../core/types.js';
 import { type Interval, logTicksOf, ticksOf } from './axes.js';
 import { type Attributes, type Label, element, labelText, powerOfTen, short, text } from './svg.js';
 
@@ -10,8 +11,8 @@ export interface FigureOptions {
   xLabel?: string;
   yLabel?: string;
   /** The ranges of the axes, which fit the data by default. */
-  xRange?: readonly [number, number];
-  yRange?: readonly [number, number];
+  xRange?: Pair;
+  yRange?: Pair;
   /** In pixels: 560 by 380 by default. */
   width?: number;
   height?: number;

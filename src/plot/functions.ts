@@ -3,7 +3,7 @@ import * as complex from '../core/complex.js';
 import { invalidArgument } from '../core/errors.js';
 import { largest, linspace, range } from '../core/lists.js';
 import { integerFrom, interval, isList, listOf, oneOf, readOptions } from '../core/options.js';
-import type { Complex, Scalar } from '../core/types.js';
+import type { Complex, Pair, Scalar } from '../core/types.js';
 import { fromJsonValue } from '../io/json.js';
 import { type Interval, extentOf } from './axes.js';
 import { FIGURE_OPTIONS, Figure, type FigureOptions, type Key, type Point } from './figure.js';
@@ -16,7 +16,7 @@ export interface FunctionPlotOptions extends FigureOptions {
   /** `'both'` by default, which dashes the imaginary part unless it is negligible. */
   part?: 're' | 'im' | 'abs' | 'both';
   /** Needed for a function that does not know its own. */
-  domain?: readonly [number, number];
+  domain?: Pair;
 }
 
 /** A function of one variable, with one value for each unknown of a system. */

@@ -1,7 +1,7 @@
 import * as complex from '../core/complex.js';
 import { largest, linspace } from '../core/lists.js';
 import { readOptions } from '../core/options.js';
-import { type Region, cornersOf, readRegion } from '../core/region.js';
+import { type Region, type RegionLike, cornersOf, readRegion } from '../core/region.js';
 import type { Complex, Scalar } from '../core/types.js';
 import { extentOf } from './axes.js';
 import { FIGURE_OPTIONS, Figure, type FigureOptions, type Point } from './figure.js';
@@ -10,7 +10,7 @@ import { BLUE, GREY, RED } from './svg.js';
 
 export interface SpectrumPlotOptions extends FigureOptions {
   /** The region that was searched, drawn as a dashed outline. */
-  region?: Region;
+  region?: RegionLike;
 }
 
 /** A result with `values`, or a list of them. */

@@ -6,6 +6,7 @@ import { ResolventError, invalidArgument } from '../core/errors.js';
 import { type Parsed, type Reader, callback, finiteNumber, integerFrom } from '../core/options.js';
 import { isList, isRecord, listOf, oneOf, positiveInteger } from '../core/options.js';
 import { positiveNumber, readFields, required, satisfying, text } from '../core/options.js';
+import { isFloat64Array } from '../core/realms.js';
 
 /** A function of a state, of which it gets its own copy. It may be asynchronous. */
 export type StateFunction = (
@@ -68,7 +69,7 @@ export const recordOf =
   };
 
 export const stateVector: Reader<Float64Array> = (value, name) => {
-  const isClean = value instanceof Float64Array && value.length > 0 && firstNonFinite(value) < 0;
+  const isClean = isFloat64Array(value) && value.length > 0 && firstNonFinite(value) < 0;
   return isClean ? value.slice() : Float64Array.from(listOf(finiteNumber, 1)(value, name));
 };
 

@@ -1,9 +1,8 @@
 // The interval and the rectangle with sines, and the flat torus with plane waves.
 import { largest, range } from '../../core/lists.js';
 import { Matrix } from '../../core/matrix.js';
+import type { Pair } from '../../core/types.js';
 import type { Host, HostBasis } from './host.js';
-
-type Pair = readonly [number, number];
 
 /** The sines of indices below `counts` whose level is at most `limit`. */
 function sineBasis(sides: Pair[], counts: number[], limit: number, cutoff: number): HostBasis {

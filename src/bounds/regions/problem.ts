@@ -12,6 +12,7 @@ import {
   required,
   satisfying,
 } from '../../core/options.js';
+import type { Pair } from '../../core/types.js';
 import { Program } from '../../equations/compile.js';
 import { VARIABLE } from '../../equations/expression.js';
 import { type ParameterDefinitions, Scope, readParameters } from '../../equations/scope.js';
@@ -20,16 +21,13 @@ import type { Host } from './host.js';
 import { sphereHost } from './sphere-host.js';
 import type { Density } from './transform.js';
 
-type Pair = readonly [number, number];
-
 /** A torus is given by its two periods, or by two vectors that span its lattice. */
 export type HostSpace =
-  | { interval: readonly [number, number] }
-  | { rectangle: readonly [readonly [number, number], readonly [number, number]] }
+  | { interval: Pair }
+  | { rectangle: readonly Pair[] }
   | { sphere: number }
   | {
-      torus:
-        readonly [number, number] | readonly [readonly [number, number], readonly [number, number]];
+      torus: Pair | readonly Pair[];
     };
 
 export interface LaplaceBeltramiEigProblem {

@@ -12,7 +12,7 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import type { CommonOptions, Complex, Evidence, Scalar } from '../../core/types.js';
+import type { CommonOptions, Complex, Evidence, Pair, Scalar } from '../../core/types.js';
 import { type Vector, toVector } from '../../linalg/arithmetic.js';
 import { backwardErrors } from '../../linalg/columns.js';
 import { eig } from '../../linalg/dense/eig.js';
@@ -25,7 +25,7 @@ export interface VerifyEigenpairOptions extends CommonOptions {
   /** Starts from the computed eigenvalue nearest this. */
   near?: Scalar;
   /** Or searches this box: an interval for each entry of a real unit vector, then one for λ. */
-  box?: readonly (readonly [number, number])[];
+  box?: readonly Pair[];
 }
 
 /** Only a verified result has a pair and its bounds, which hold exactly one eigenpair, a simple one. */

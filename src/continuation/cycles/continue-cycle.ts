@@ -11,6 +11,7 @@ import {
   required,
 } from '../../core/options.js';
 import type { Matrix } from '../../core/matrix.js';
+import { isFloat64Array } from '../../core/realms.js';
 import type { Warning } from '../../core/types.js';
 import { type DynamicalSystem, readSystem } from '../../equations/system.js';
 import { unlessUndefined } from '../../linalg/arclength/corrector.js';
@@ -210,7 +211,7 @@ function fromState(launch: Launch, state: Float64Array): Departure {
 
 function depart(launch: Launch): Departure {
   const { from, start } = launch.settings;
-  if (start instanceof Float64Array) return fromState(launch, start);
+  if (isFloat64Array(start)) return fromState(launch, start);
   if (start) return settled(launch, launch.meshing.meshFor(start), loopOf(start));
   if (from?.orbit) return fromCycle(launch, from, from.orbit);
   if (from?.frequency) return fromHopf(launch, from.state, Math.abs(from.frequency));
@@ -248,7 +249,7 @@ function* cycles(
     'from',
     'a Hopf point or a cycle, or a state in start',
   );
-  const size = origin instanceof Float64Array ? origin.length : origin.states.rows;
+  const size = isFloat64Array(origin) ? origin.length : origin.states.rows;
   if (size < 2) throw invalidArgument('The number of states', 'at least 2 for a cycle', size);
   requireFreeCount(settings.free, 1, 'for a branch of cycles');
   const free = new FreeParameters(system.parameters, settings);

@@ -1,7 +1,7 @@
 // One process of a sweep, seen from its parent. Sweeps use processes, since ARPACK runs on one
 // thread of a process at a time, and a point that crashes must not take the others with it.
 import { type ChildProcess, fork } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { packageFile } from '../../core/package-files.js';
 import type { Progress } from '../../core/types.js';
 import type { Order, Report, Setup } from './serve.js';
 
@@ -51,7 +51,7 @@ export class Lane {
 
   #start(): ChildProcess {
     // This code is bundled into dist/. What a user's module prints must not mix with the results.
-    const child = fork(fileURLToPath(new URL('./worker.js', import.meta.url)), {
+    const child = fork(packageFile('dist/worker.js', 'WORKER_FAILED'), {
       cwd: this.#setup.folder,
       env: {
         ...process.env,

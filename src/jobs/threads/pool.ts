@@ -2,8 +2,15 @@
 // would orphan a simulator and start a second thread beside a LAPACK call that is still running.
 import { Worker } from 'node:worker_threads';
 import { ResolventError } from '../../core/errors.js';
+import {
+  THREAD_BYTES,
+  freeAddressSpace,
+  requireAddressSpace,
+} from '../../core/limits/address-space.js';
+import { packageFile } from '../../core/package-files.js';
 import type { Progress } from '../../core/types.js';
 import { getThreads } from '../../native/info.js';
+import { exitWithoutWaiting } from './exit.js';
 import type { FromThread, Request } from './messages.js';
 import { errorFrom, unpack } from './transfer.js';
 
@@ -12,6 +19,8 @@ const GRACE_MS = 500;
 const SIMULATOR_GRACE_MS = 10_000;
 /** An idle thread is ended after this long, which returns its memory. */
 const IDLE_MS = 30_000;
+/** V8 aborts the process if a new thread has no room for its code, its heap and its stack. */
+const WORKER_BYTES = 192 * 2 ** 20 + THREAD_BYTES;
 
 export interface Call {
   solver: string;
@@ -33,12 +42,14 @@ class Thread {
   /** Unset once the caller has its answer, though after a cancellation the thread is still busy. */
   task: Task | undefined;
   isBusy = false;
+  /** Whether a solver may be running. An idle thread that is being ended is busy, but has none. */
+  isComputing = false;
   #isEnding = false;
   #grace = GRACE_MS;
   #timer: NodeJS.Timeout | undefined;
   readonly #cancelled = new Int32Array(new SharedArrayBuffer(4));
-  // This code is bundled into dist/. Flags such as --input-type would stop a thread from starting.
-  readonly #worker = new Worker(new URL('./worker.js', import.meta.url), {
+  // Flags such as --input-type would stop a thread from starting.
+  readonly #worker = new Worker(packageFile('dist/worker.js', 'WORKER_FAILED'), {
     execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
   });
 
@@ -58,7 +69,7 @@ class Thread {
 
   start(task: Task): void {
     clearTimeout(this.#timer);
-    [this.task, this.isBusy, this.#grace] = [task, true, GRACE_MS];
+    [this.task, this.isBusy, this.isComputing, this.#grace] = [task, true, true, GRACE_MS];
     Atomics.store(this.#cancelled, 0, 0);
     const { solver, args, onProgress } = task;
     const request: Request = {
@@ -99,7 +110,7 @@ class Thread {
   }
 
   #rest(): void {
-    [this.task, this.isBusy] = [undefined, false];
+    [this.task, this.isBusy, this.isComputing] = [undefined, false, false];
     this.#endAfter(IDLE_MS);
   }
 
@@ -116,8 +127,12 @@ class Thread {
         if (task) abandon(task, error);
       }
     } else {
-      if ('result' in message) task?.resolve(unpack(message.result));
-      else task?.reject(errorFrom(unpack(message.error) as Record<string, unknown>));
+      try {
+        if ('result' in message) task?.resolve(unpack(message.result));
+        else task?.reject(errorFrom(unpack(message.error) as Record<string, unknown>));
+      } catch (error) {
+        task?.reject(error);
+      }
       this.#rest();
       dispatch();
     }
@@ -128,9 +143,13 @@ class Thread {
 function dispatch(): void {
   for (const task of waiting) {
     if ([...threads].filter(({ isBusy }) => isBusy).length >= getThreads()) break;
+    const idle = [...threads].find(({ isBusy }) => !isBusy);
+    // Threads that are still starting have not yet taken their part.
+    if (!idle && threads.size > 0 && freeAddressSpace() < (threads.size + 1) * WORKER_BYTES) break;
     waiting.delete(task);
     try {
-      const thread = [...threads].find(({ isBusy }) => !isBusy) ?? new Thread();
+      if (!idle) requireAddressSpace(WORKER_BYTES, `A thread for ${task.solver}`);
+      const thread = idle ?? new Thread();
       threads.add(thread);
       thread.start(task);
     } catch (error) {
@@ -138,6 +157,7 @@ function dispatch(): void {
     }
   }
   for (const thread of threads) thread.holdProcess();
+  exitWithoutWaiting([...threads].some(({ isComputing }) => isComputing));
 }
 
 function abandon(task: Task, error: unknown): void {

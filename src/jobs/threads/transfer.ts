@@ -4,6 +4,7 @@ import { ConvergenceError, ParseError, ResolventError } from '../../core/errors.
 import { asMatrix } from '../../core/matrix-input.js';
 import { Matrix } from '../../core/matrix.js';
 import { isRecord } from '../../core/options.js';
+import { isError } from '../../core/realms.js';
 import { SparseMatrix } from '../../core/sparse-matrix.js';
 import { type ChebyshevFunction, solutionOf } from '../../spectral/chebyshev-function.js';
 import { SimulatorError } from '../../timestepper/simulator/error.js';
@@ -110,7 +111,7 @@ const ERROR_CLASSES = {
 
 /** An error as data, with its own fields such as `code` and `partial`. */
 export function errorData(thrown: unknown): Record<string, unknown> {
-  const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+  const error = isError(thrown) ? thrown : new Error(String(thrown));
   const [kind] = Object.entries(ERROR_CLASSES).find(([, type]) => error instanceof type) ?? [];
   const { name, message, stack } = error;
   return { kind, message, stack, fields: { ...error, name } };

@@ -9,6 +9,7 @@ import { ResolventError } from '../../core/errors.js';
 import { accessing, writeAtomically } from '../../core/files.js';
 import { Matrix } from '../../core/matrix.js';
 import { isRecord } from '../../core/options.js';
+import { isFloat64Array, isInt32Array } from '../../core/realms.js';
 import type { Field } from '../../core/types.js';
 
 const FORMAT = 'resolvent-checkpoint';
@@ -28,7 +29,7 @@ function encode(value: unknown, arrays: Map<Numbers, number>): unknown {
     return Number.isFinite(value) ? value : { $: 'number', text: String(value) };
   }
   if (value === null || (typeof value !== 'object' && typeof value !== 'function')) return value;
-  if (value instanceof Float64Array || value instanceof Int32Array) {
+  if (isFloat64Array(value) || isInt32Array(value)) {
     if (!arrays.has(value)) arrays.set(value, arrays.size);
     return { $: 'array', index: arrays.get(value) };
   }
@@ -117,7 +118,7 @@ function parseHeader(line: Buffer): Record<string, unknown> | undefined {
 
 /** A computed start has other last digits in another release, or on another processor. */
 function isNear(stored: unknown, start: Float64Array): boolean {
-  if (!(stored instanceof Float64Array) || stored.length !== start.length) return false;
+  if (!isFloat64Array(stored) || stored.length !== start.length) return false;
   const floor = 1e-10 * maxAbs(start);
   return start.every((entry, i) => Math.abs(entry - stored[i]) <= 1e-6 * Math.abs(entry) + floor);
 }
@@ -154,7 +155,7 @@ export class Checkpoint<State extends object> {
       version: VERSION,
       identity: this.#identity,
       sha256: digest(encoded, arrays.keys()),
-      arrays: Array.from(arrays.keys(), (a) => [a instanceof Int32Array ? 'i4' : 'f8', a.length]),
+      arrays: Array.from(arrays.keys(), (a) => [isInt32Array(a) ? 'i4' : 'f8', a.length]),
       state: encoded,
     };
     const line = `${JSON.stringify(header)}\n`;

@@ -1,5 +1,6 @@
 // Computations written once, as generators, and run either synchronously or with promises.
 import { ResolventError } from '../../core/errors.js';
+import { isPromise } from '../../core/realms.js';
 
 /** A computation that yields each promise that it has to wait for. */
 export type Steps<T> = Generator<Promise<unknown>, T, unknown>;
@@ -9,7 +10,7 @@ export type Eventually<T> = T | Steps<T>;
 
 /** `yield* awaited(promise)` is `await promise`. */
 export function* awaited<T>(value: T | Promise<T>): Steps<T> {
-  return value instanceof Promise ? ((yield value) as T) : value;
+  return isPromise(value) ? ((yield value) as T) : value;
 }
 
 const isSteps = <T>(value: Eventually<T>): value is Steps<T> =>
@@ -27,7 +28,7 @@ export function* iterateSync<Update, T>(stream: Stream<Update, T>): Generator<Up
   try {
     for (let next = stream.next(); ; next = stream.next()) {
       if (next.done) return next.value;
-      if (next.value instanceof Promise) {
+      if (isPromise(next.value)) {
         throw new ResolventError('INVALID_ARGUMENT', 'A synchronous solver was given a promise.');
       }
       yield next.value;
@@ -52,7 +53,7 @@ export async function* iterateAsync<Update, T>(
   try {
     let next = stream.next();
     while (!next.done) {
-      if (next.value instanceof Promise) {
+      if (isPromise(next.value)) {
         next = await next.value.then(
           (value) => stream.next(value),
           (error) => stream.throw(error),

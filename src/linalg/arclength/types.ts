@@ -1,4 +1,4 @@
-import type { CommonOptions, Evidence } from '../../core/types.js';
+import type { CommonOptions, Evidence, Pair } from '../../core/types.js';
 import type { Eventually } from './steps.js';
 
 /** What every point of a branch has. Each kind of branch adds its own fields. */
@@ -66,7 +66,7 @@ export type BranchIterator<Point = BranchPoint, Special = SpecialPoint<Point>> =
 /** The options that every continuation takes. */
 export interface BranchOptions extends CommonOptions {
   /** Bounds on the parameter, ends included. */
-  range: readonly [number, number];
+  range: Pair;
   /** Values of the parameter at which the branch must have points. */
   include?: readonly number[];
   /** `forward` is toward a larger parameter at the start. The default is `both`. */

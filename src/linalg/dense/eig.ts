@@ -5,7 +5,7 @@ import type { Matrix } from '../../core/matrix.js';
 import { requireMemory } from '../../core/memory.js';
 import { COMMON_OPTIONS, flag, readOptions } from '../../core/options.js';
 import { Random } from '../../core/random.js';
-import { type Region, depthIn, readRegion } from '../../core/region.js';
+import { type RegionLike, depthIn, readRegion } from '../../core/region.js';
 import type { CommonOptions, Complex, Evidence, Warning } from '../../core/types.js';
 import { conditionWarnings, residualWarnings } from '../../core/warnings.js';
 import { type Eigensystem, eigenvalues, selectPairs, standardEigensystem } from './eigensystem.js';
@@ -19,7 +19,7 @@ export interface EigOptions extends CommonOptions {
   /** Also returns the left eigenvectors, for which yᴴA = λ·yᴴB. */
   left?: boolean;
   /** Returns only the eigenvalues in this region. */
-  region?: Region;
+  region?: RegionLike;
   /** With `vectors: false` and no `B`, false skips the residuals and condition numbers too. */
   verify?: boolean;
 }

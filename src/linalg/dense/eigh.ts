@@ -17,7 +17,7 @@ import {
   listOf,
   readOptions,
 } from '../../core/options.js';
-import type { CommonOptions, Evidence } from '../../core/types.js';
+import type { CommonOptions, Evidence, Pair } from '../../core/types.js';
 import { residualWarnings } from '../../core/warnings.js';
 import { native } from '../../native/addon.js';
 import { backwardErrors, fixPhases } from '../columns.js';
@@ -32,9 +32,9 @@ export interface EighOptions extends CommonOptions {
   /** Whether to return the eigenvectors, which are the left ones too. True by default. */
   vectors?: boolean;
   /** Returns only these positions of the ascending order, counted from 0, ends included. */
-  indices?: readonly [number, number];
+  indices?: Pair;
   /** Returns only the eigenvalues in this interval, ends included. */
-  interval?: readonly [number, number];
+  interval?: Pair;
   /** With `vectors: false`, false skips the residuals too. */
   verify?: boolean;
 }

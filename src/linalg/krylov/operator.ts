@@ -6,6 +6,7 @@ import { Matrix, isScalar } from '../../core/matrix.js';
 import { MAX_INDEX } from '../../core/memory.js';
 import { integerFrom, isList, isRecord, oneOf, required } from '../../core/options.js';
 import type { Random } from '../../core/random.js';
+import { isFloat64Array } from '../../core/realms.js';
 import type { AnyMatrix } from '../../core/sparse-matrix.js';
 import type { Field, Scalar } from '../../core/types.js';
 import { Factorization } from '../factorization.js';
@@ -51,10 +52,7 @@ function readImage(image: unknown, size: number, field: Field, name: string): Fl
   let data: Float64Array | undefined;
   if (image instanceof Matrix && image.cols === 1 && widthOf(image.field) <= widthOf(field)) {
     data = image.over(field).data;
-  } else if (
-    isList(image) &&
-    (image instanceof Float64Array || Array.from(image).every(isScalar))
-  ) {
+  } else if (isList(image) && (isFloat64Array(image) || Array.from(image).every(isScalar))) {
     const vector = Matrix.fromVector(image as ArrayLike<Scalar>);
     if (widthOf(vector.field) <= widthOf(field)) data = vector.data;
   }

@@ -3,6 +3,7 @@ import { maxAbs } from '../../core/arrays.js';
 import { invalidArgument } from '../../core/errors.js';
 import { linspace } from '../../core/lists.js';
 import { type Parsed, finiteNumber, interval, required } from '../../core/options.js';
+import type { Pair } from '../../core/types.js';
 import { type ParameterDefinitions, readParameter, readParameters } from '../../equations/scope.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import { chebyshev } from '../../spectral/chebyshev.js';
@@ -13,7 +14,7 @@ export interface ChannelFlow {
   profile: string | number | ((y: number) => number);
   parameters?: ParameterDefinitions;
   /** The positions of the walls, [−1, 1] by default. */
-  domain?: readonly [number, number];
+  domain?: Pair;
   /** Adds the force `forcing`·u on a disturbance u, which raises every growth rate by as much. */
   forcing?: number;
 }

@@ -1,7 +1,7 @@
 // Whether L₋ = −Δ + 1 − φ^(2β) and L₊ = −Δ + 1 − (2β + 1)φ^(2β) have no eigenvalue or resonance in
 // (0, 1]. Symmetries give L₋ one eigenvalue at or below 0, and L₊ four, so the next ones decide.
 import { COMMON_OPTIONS, interval, readOptions } from '../../core/options.js';
-import type { CommonOptions, Evidence } from '../../core/types.js';
+import type { CommonOptions, Evidence, Pair } from '../../core/types.js';
 import { type BoundStatesResult, countLevels } from './bound-states.js';
 import { CUBE_OPTIONS, type Cube, type CubicGridOptions } from './cube.js';
 import { largestOnGrid } from './grid-levels.js';
@@ -30,7 +30,7 @@ export interface GapConditionResult extends Evidence<BoundStatesStats> {
 
 export interface GapThresholdOptions extends CommonOptions {
   /** The interval of β to search, [2/3, 1] by default. */
-  range?: readonly [number, number];
+  range?: Pair;
 }
 
 /** Below this, φ^(2β) magnifies the rounding in the tail of φ. */

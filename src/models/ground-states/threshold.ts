@@ -1,7 +1,7 @@
 // The value of a parameter at which a bound state appears.
 import { ResolventError, invalidArgument } from '../../core/errors.js';
 import { interval, nameOrNames, integerFrom, readOptions, required } from '../../core/options.js';
-import type { Evidence, Warning } from '../../core/types.js';
+import type { Evidence, Pair, Warning } from '../../core/types.js';
 import { findRoot } from '../../linalg/roots.js';
 import {
   BOUND_STATES_OPTIONS,
@@ -15,7 +15,7 @@ export interface BindingThresholdOptions extends Omit<BoundStatesOptions, 'k'> {
   /** The one parameter that moves. */
   free: string | readonly string[];
   /** The interval to search. */
-  range: readonly [number, number];
+  range: Pair;
   /** The number of the state, counted by multiplicity from 1, which is the default. */
   state?: number;
 }

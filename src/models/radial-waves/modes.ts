@@ -2,7 +2,13 @@ import * as complex from '../../core/complex.js';
 import { ConvergenceError, invalidArgument } from '../../core/errors.js';
 import { largest, linspace } from '../../core/lists.js';
 import { COMMON_OPTIONS, integerFrom, readOptions, required } from '../../core/options.js';
-import { type Region, boundingBox, depthIn, readRegion } from '../../core/region.js';
+import {
+  type Region,
+  type RegionLike,
+  boundingBox,
+  depthIn,
+  readRegion,
+} from '../../core/region.js';
 import type { CommonOptions, Complex, Evidence, Warning } from '../../core/types.js';
 import { residualWarnings } from '../../core/warnings.js';
 import { findRoot } from '../../linalg/roots.js';
@@ -14,7 +20,7 @@ import { staticTail } from './static-states.js';
 
 export interface RadialModesOptions extends CommonOptions {
   /** Where to look for λ. */
-  region: Region;
+  region: RegionLike;
   /** Linearizes about static state 1, 2, …, or about φ = 0 if this is 0. The default is 1 if there is a nonlinearity. */
   state?: number;
 }

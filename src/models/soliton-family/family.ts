@@ -13,7 +13,7 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import type { CommonOptions, Evidence } from '../../core/types.js';
+import type { CommonOptions, Evidence, Pair } from '../../core/types.js';
 import type { ChebyshevFunction } from '../../spectral/chebyshev-function.js';
 import type { SincGrid } from '../../spectral/sinc.js';
 import { MAX_HALF } from './grid.js';
@@ -24,7 +24,7 @@ import { type Stretch, isAbove, stretchesOf } from './stretches.js';
 
 export interface SolitonFamilyOptions extends CommonOptions {
   /** The least and the greatest frequency. */
-  range: readonly [number, number];
+  range: Pair;
   /** How many points to return, 33 by default. */
   count?: number;
   /** Further frequencies at which there must be points. */

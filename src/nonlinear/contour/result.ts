@@ -2,19 +2,22 @@
 import type { Code } from '../../core/codes.js';
 import * as complex from '../../core/complex.js';
 import { COMMON_OPTIONS, integerFrom, readOptions, required } from '../../core/options.js';
-import { type Region, depthIn, radiusOf, readRegion } from '../../core/region.js';
+import { type Region, type RegionLike, depthIn, radiusOf, readRegion } from '../../core/region.js';
 import type { CommonOptions, Complex, Evidence, Warning } from '../../core/types.js';
 import type { Eigenpair } from './problem.js';
 
 /** The options of the solvers that find every eigenvalue in a region. */
 export interface ContourOptions extends CommonOptions {
   /** A disc or a rectangle. Its boundary belongs to it. */
-  region: Region;
+  region: RegionLike;
   /** The number of quadrature nodes to start from. */
   nodes?: number;
   /** The number of random right-hand sides to start from. */
   probes?: number;
 }
+
+/** The options, checked. */
+export type ContourSettings = Omit<ContourOptions, 'region'> & { region: Region };
 
 export interface ContourStats {
   contours: number;
@@ -47,7 +50,7 @@ const OPTIONS = {
   probes: integerFrom(1, 1024),
 };
 
-export function readContourOptions(solver: string, options: unknown): ContourOptions {
+export function readContourOptions(solver: string, options: unknown): ContourSettings {
   const parsed = readOptions(solver, options, OPTIONS);
   return {
     ...parsed,
@@ -77,7 +80,7 @@ function warningAbout(code: Code, points: readonly Complex[], what: string): War
  */
 export function reportInside<Pair extends Eigenpair>(
   all: Pair[],
-  { region, tolerance = DEFAULT_TOLERANCE }: ContourOptions,
+  { region, tolerance = DEFAULT_TOLERANCE }: ContourSettings,
   doubtful: readonly Complex[] = [],
 ): Found<Pair> {
   const size = (pair: Pair) => complex.abs(pair.value) + reachOf(region);

@@ -8,7 +8,7 @@ import { Cell } from './cell.js';
 import type { Moments, Plan } from './moments.js';
 import type { ContourProblem, Eigenpair, Resolvent } from './problem.js';
 import {
-  type ContourOptions,
+  type ContourSettings,
   type ContourStats,
   DEFAULT_TOLERANCE,
   type Found,
@@ -44,9 +44,9 @@ class Search<R extends Resolvent> {
   readonly doubtful: Complex[] = [];
   readonly stats: ContourStats = { contours: 0, nodes: 0 };
   readonly #problem: ContourProblem<R>;
-  readonly #options: ContourOptions;
+  readonly #options: ContourSettings;
 
-  constructor(problem: ContourProblem<R>, options: ContourOptions) {
+  constructor(problem: ContourProblem<R>, options: ContourSettings) {
     this.#problem = problem;
     this.#options = options;
   }
@@ -133,7 +133,7 @@ function surveyOf(setting: Setting, cell: Cell, contour: Cell, plan: Plan) {
 /** `present` shapes the result, and also the partial result of a ConvergenceError. */
 export function searchRegion<R extends Resolvent, Result>(
   problem: ContourProblem<R>,
-  options: ContourOptions,
+  options: ContourSettings,
   present: (found: Found<PairOf<R>>, stats: ContourStats) => Result,
 ): Result {
   const { region, maxIterations = 5000, onProgress } = options;

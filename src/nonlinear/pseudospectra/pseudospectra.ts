@@ -16,7 +16,7 @@ import {
   required,
 } from '../../core/options.js';
 import { Random } from '../../core/random.js';
-import { type Rectangle, type Region, boundingBox, readRegion } from '../../core/region.js';
+import { type Rectangle, type RegionLike, boundingBox, readRegion } from '../../core/region.js';
 import { type AnyMatrix, SparseMatrix } from '../../core/sparse-matrix.js';
 import type { CommonOptions, Complex, Warning } from '../../core/types.js';
 import {
@@ -36,7 +36,7 @@ export type PseudospectraProblem = MatrixLike | MatrixFunction | OperatorProblem
 
 export interface PseudospectraOptions extends CommonOptions {
   /** The grid spans a rectangle, or the square round a disc. */
-  region: Region;
+  region: RegionLike;
   /** The number of points along each axis, ends included. 50 by default. */
   grid?: number | readonly [re: number, im: number] | { re: number; im: number };
   /** For a matrix, gives σ_min(A − zB). */

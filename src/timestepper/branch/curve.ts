@@ -3,7 +3,7 @@ import { axpy, maxAbs, norm2 } from '../../core/arrays.js';
 import * as complex from '../../core/complex.js';
 import { hasCode } from '../../core/errors.js';
 import { Random } from '../../core/random.js';
-import type { CommonOptions } from '../../core/types.js';
+import type { CommonOptions, Pair } from '../../core/types.js';
 import { type Steps, awaited } from '../../linalg/arclength/steps.js';
 import type { Corrected, Curve, CurveNode, Failure } from '../../linalg/arclength/types.js';
 import { columnsOf } from '../../linalg/columns.js';
@@ -36,7 +36,7 @@ export interface CurveSettings extends CommonOptions {
   method?: SteadyStateMethod;
   k?: number;
   maxBasisSize?: number;
-  range: readonly [number, number];
+  range: Pair;
 }
 
 /** Beside a state with a multiplier this large, a blow-up is not the fault of the simulator. */

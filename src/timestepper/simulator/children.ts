@@ -22,6 +22,7 @@ const ignore = () => {};
 
 /** A program in a process group of its own, so that its own children end with it. */
 export class Child {
+  /** @internal Users' programs compile without Node's own types. */
   readonly process: ChildProcessWithoutNullStreams;
   /** Resolves, once the program is gone, to nothing after success or else to what went wrong. */
   readonly ended: Promise<SimulatorError | undefined>;

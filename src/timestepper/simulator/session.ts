@@ -4,6 +4,7 @@ import type { Code } from '../../core/codes.js';
 import { firstNonFinite } from '../../core/arrays.js';
 import { ResolventError, describe } from '../../core/errors.js';
 import { COMMON_OPTIONS, isList, positiveInteger, satisfying } from '../../core/options.js';
+import { isError, isFloat64Array } from '../../core/realms.js';
 import type { CommonOptions } from '../../core/types.js';
 import { SimulatorError } from './error.js';
 import type { Call } from './program.js';
@@ -25,13 +26,13 @@ export const SIMULATOR_OPTIONS = {
 /** A call of a function of the user's. What it returns is copied at once, as it may reuse it. */
 export function calling(run: () => unknown): Call {
   const copy = (value: unknown) =>
-    value instanceof Float64Array ? value.slice() : Array.isArray(value) ? [...value] : value;
+    isFloat64Array(value) ? value.slice() : Array.isArray(value) ? [...value] : value;
   const result = (async () => {
     try {
       const value = run();
       return copy(isList(value) ? value : await value);
     } catch (cause) {
-      const problem = `threw an error: ${cause instanceof Error ? cause.message : String(cause)}`;
+      const problem = `threw an error: ${isError(cause) ? cause.message : String(cause)}`;
       throw new SimulatorError('SIMULATOR_FAILED', problem.replace(/\.$/, ''), '', { cause });
     }
   })();
@@ -128,7 +129,7 @@ export class Session {
     });
     const trouble = problemWith(value, size);
     if (!trouble) {
-      return value instanceof Float64Array ? value : Float64Array.from(value as ArrayLike<number>);
+      return isFloat64Array(value) ? value : Float64Array.from(value as ArrayLike<number>);
     }
     // The complaint travels on another pipe than the reply, and may come just after it.
     await delay(10);

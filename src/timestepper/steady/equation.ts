@@ -2,7 +2,7 @@
 import { norm2 } from '../../core/arrays.js';
 import { hasCode } from '../../core/errors.js';
 import type { Random } from '../../core/random.js';
-import type { Warning } from '../../core/types.js';
+import type { Pair, Warning } from '../../core/types.js';
 import type { ParameterValues } from '../../equations/system.js';
 import { asColumn } from '../../linalg/columns.js';
 import { measureAccuracy } from '../accuracy.js';
@@ -27,7 +27,7 @@ export interface EquationSettings {
   /** The norm of the user's start, which gives a scale to a steady state of zero. */
   startSize: number;
   tolerance?: number;
-  free?: { name: string; range: readonly [number, number] };
+  free?: { name: string; range: Pair };
 }
 
 /** How often one run backs away from a state at which the simulator blows up. */

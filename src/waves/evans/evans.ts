@@ -10,8 +10,8 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import { type Region, centerOf, radiusOf, readRegion } from '../../core/region.js';
-import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../../core/types.js';
+import { type Region, type RegionLike, centerOf, radiusOf, readRegion } from '../../core/region.js';
+import type { CommonOptions, Complex, Evidence, Pair, Scalar, Warning } from '../../core/types.js';
 import type { OperatorProblem } from '../../equations/operator.js';
 import { type Sampled, type Zero, ZeroFinder } from '../../linalg/zeros.js';
 import { windowWarnings } from '../far-field.js';
@@ -27,7 +27,7 @@ import { type EvansValue, Shooter, windowFor } from './shooting.js';
 
 export interface EvansFunctionOptions extends CommonOptions {
   /** The part of the line that is integrated over. By default the decay of the coefficients decides. */
-  window?: readonly [number, number];
+  window?: Pair;
   /** Continues the function analytically across the essential spectrum, from `reference`. */
   analyticContinuation?: boolean;
   /** A point outside the essential spectrum. By default it is real, and to the right of it. */
@@ -45,7 +45,7 @@ export interface EvansFunction {
 
 export interface EvansOptions extends EvansFunctionOptions {
   /** Where the zeros are sought: a disc or a rectangle. */
-  region: Region;
+  region: RegionLike;
   /** With false, the zeros are only counted. */
   locate?: boolean;
 }

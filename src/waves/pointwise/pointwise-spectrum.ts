@@ -8,7 +8,7 @@ import {
   readOptions,
   required,
 } from '../../core/options.js';
-import type { CommonOptions, Complex, Evidence, Scalar, Warning } from '../../core/types.js';
+import type { CommonOptions, Complex, Evidence, Pair, Scalar, Warning } from '../../core/types.js';
 import type { OperatorProblem } from '../../equations/operator.js';
 import { singularValues } from '../../linalg/dense/orthogonal.js';
 import { combine } from '../../linalg/sums.js';
@@ -24,7 +24,7 @@ export interface PointwiseSpectrumOptions extends CommonOptions {
   /** The singularity nearest to this point is found, on the sheet reached from the far right. */
   near: Scalar;
   /** The interval outside which the coefficients are taken as constant. */
-  window?: readonly [number, number];
+  window?: Pair;
 }
 
 export interface PointwiseSpectrumResult extends Evidence<{
