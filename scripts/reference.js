@@ -10,7 +10,7 @@ const NAMED_TYPE = ts.SymbolFlags.Interface | ts.SymbolFlags.TypeAlias | ts.Symb
 const { name, exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 const entries = Object.entries(exports).filter(([, target]) => target.types);
 const program = ts.createProgram(
-  entries.map(([, target]) => target.types),
+  entries.map(([, target]) => target.types.default),
   { module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2023, types: ['node'] },
 );
 const checker = program.getTypeChecker();
@@ -71,7 +71,7 @@ const sortKey = (symbol) =>
 
 function sectionOf([path, { types }]) {
   const symbols = checker.getExportsOfModule(
-    checker.getSymbolAtLocation(program.getSourceFile(types)),
+    checker.getSymbolAtLocation(program.getSourceFile(types.default)),
   );
   const folders = new Map();
   const repeated = [];

@@ -84,13 +84,16 @@ inline int workspaceSize(double size) {
   return std::max(1, static_cast<int>(size));
 }
 
+// OpenBLAS's SSE2 kernels load a few entries past a vector, which may be the end of a workspace.
+constexpr size_t kReadAhead = 16;
+
 // Runs call(work, size) twice: to ask for the size of the workspace, and then with it.
 template <class T, class Call>
 void withWorkspace(Call call) {
   T query = 0;
   call(&query, -1);
-  std::vector<T> work(workspaceSize(std::real(query)));
-  call(work.data(), static_cast<int>(work.size()));
+  const int size = workspaceSize(std::real(query));
+  call(std::vector<T>(size + kReadAhead).data(), size);
 }
 
 inline void requireConverged(int info, const char* method) {

@@ -51,7 +51,7 @@ bool divideAndConquerEigen(Dense<T> a, char job, double* values) {
   call(&query, -1);
   // The complex query leaves no room for a blocked back-transformation, which is far faster.
   const int size = workspaceSize(std::real(query) + 64.0 * n + 4160);
-  call(std::vector<T>(size).data(), size);
+  call(std::vector<T>(size + kReadAhead).data(), size);
   return info == 0;
 }
 
