@@ -1,11 +1,13 @@
 #include "host/address_space.h"
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <atomic>
 #include <mutex>
 #include <new>
+#include <utility>
 
 namespace resolvent {
 namespace {
@@ -16,6 +18,8 @@ constexpr size_t kBlasBufferBytes = size_t{128} << 20;
 constexpr size_t kLeastBlasBufferBytes = size_t{16} << 20;
 // Holds the job table of a threaded BLAS call, 0.5 MB, or the plan of a small transform.
 constexpr size_t kCushionBytes = size_t{8} << 20;
+// V8's young generation, and some growth of the old one.
+constexpr size_t kHeapBytes = size_t{64} << 20;
 
 // OpenBLAS asks for a buffer before our constructors run, so nothing here may need one.
 std::mutex mutex;
@@ -31,6 +35,14 @@ void* map(size_t bytes, int flags) {
   return pages == MAP_FAILED ? nullptr : pages;
 }
 
+// Such allocations fall back on the cushion, and are not checked beforehand.
+bool isSmall(size_t bytes) { return bytes <= kCushionBytes / 2; }
+
+bool isLimited(int resource) {
+  rlimit limit;
+  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+}
+
 }  // namespace
 
 void* mapOrThrow(size_t bytes) {
@@ -39,21 +51,28 @@ void* mapOrThrow(size_t bytes) {
   return pages;
 }
 
-void requireAddressSpace(size_t bytes) {
-  if (bytes > kCushionBytes / 2) munmap(mapOrThrow(bytes), bytes);
+bool leavesRoomForHeap(size_t bytes) {
+  if (isSmall(bytes) || !(isLimited(RLIMIT_AS) || isLimited(RLIMIT_DATA))) return true;
+  void* pages = map(bytes + kHeapBytes, MAP_NORESERVE);
+  return pages && munmap(pages, bytes + kHeapBytes) == 0;
 }
 
 bool reserveBlasBuffers(int callers, int workers) {
   std::lock_guard lock(mutex);
   hasReserved = true;
-  // Newer versions map the buffer of their first worker as they load.
   for (; buffers < callers + std::max(workers, buffersTakenAtLoad); ++buffers) {
-    void* buffer = map(kBlasBufferBytes, MAP_NORESERVE);
+    void* buffer =
+        leavesRoomForHeap(kBlasBufferBytes) ? map(kBlasBufferBytes, MAP_NORESERVE) : nullptr;
     if (!buffer) return false;
     *static_cast<void**>(buffer) = spareBuffers;
     spareBuffers = buffer;
   }
   return true;
+}
+
+bool reclaimBuffersTakenAtLoad() {
+  std::lock_guard lock(mutex);
+  return std::exchange(buffersTakenAtLoad, 0) > 0;
 }
 
 void* takeBlasBuffer(size_t bytes) {
@@ -74,7 +93,7 @@ void holdCushion() {
 }
 
 bool releaseCushionFor(size_t bytes) {
-  void* pages = bytes <= kCushionBytes / 2 ? cushion.exchange(nullptr) : nullptr;
+  void* pages = isSmall(bytes) ? cushion.exchange(nullptr) : nullptr;
   return pages && munmap(pages, kCushionBytes) == 0;
 }
 

@@ -33,6 +33,7 @@ void* hostProgram() { return dlopen(nullptr, RTLD_LAZY); }
 
 template <class Allocate>
 void* cushioned(size_t bytes, Allocate allocate) {
+  if (!resolvent::leavesRoomForHeap(bytes)) return nullptr;
   void* memory = allocate();
   return memory || bytes == 0 || !resolvent::releaseCushionFor(bytes) ? memory : allocate();
 }

@@ -24,7 +24,7 @@ constexpr size_t kFftwOverhead = 12;
 template <class Make>
 Plan cachedPlan(const std::vector<int>& key, size_t longestAxis, Make make) {
   static auto& plans = *new std::map<std::vector<int>, Plan>;
-  requireAddressSpace(kFftwOverhead * longestAxis * sizeof(Complex));
+  if (!leavesRoomForHeap(kFftwOverhead * longestAxis * sizeof(Complex))) throw std::bad_alloc();
   std::lock_guard lock(plannerMutex);
   if (const auto found = plans.find(key); found != plans.end()) return found->second;
   if (plans.size() >= 64) plans.clear();

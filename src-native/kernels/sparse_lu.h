@@ -24,7 +24,9 @@ inline Control umfpackControl() {
 }
 
 inline void checkUmfpack(Long status) {
-  if (status == UMFPACK_ERROR_out_of_memory) throw std::bad_alloc();
+  // The ordering of a valid pattern fails only for want of memory.
+  if (status == UMFPACK_ERROR_out_of_memory || status == UMFPACK_ERROR_ordering_failed)
+    throw std::bad_alloc();
   if (status < 0) {
     throw Failure("INVALID_ARGUMENT", "UMFPACK failed with status " + std::to_string(status) + ".");
   }

@@ -24,6 +24,8 @@ std::mutex mutex;
 int budget = 0;
 // The threads that hold leases, those that help them in parallelFor, and BLAS's own.
 int holders = 0, helpers = 0, blasWorkers = 0;
+// The count that BLAS was last given.
+int blasThreads = 0;
 thread_local const BlasLease* innermost = nullptr;
 // A task of parallelFor runs under the lease of its caller.
 thread_local bool isInTask = false;
@@ -38,21 +40,31 @@ enum class Blas { kSerialOpenBlas, kPthreadsOpenBlas, kOpenMpOpenBlas, kOther };
 
 Blas blasKind() {
   static const auto ask = findFunction<int()>("openblas_get_parallel");
-  return ask ? static_cast<Blas>(ask()) : Blas::kOther;
+  static const Blas kind = ask ? static_cast<Blas>(ask()) : Blas::kOther;
+  return kind;
 }
 
 void setBlasThreads(int count) {
   static const auto openBlas = findFunction<void(int)>("openblas_set_num_threads");
   static const auto mkl = findFunction<void(int)>("MKL_Set_Num_Threads");
-  static int current = 0;
   // OpenMP keeps a count for each calling thread.
-  if (count == current && blasKind() != Blas::kOpenMpOpenBlas) return;
-  current = count;
+  if (count == blasThreads && blasKind() != Blas::kOpenMpOpenBlas) return;
+  blasThreads = count;
   if (openBlas) openBlas(count);
   if (mkl) mkl(count);
 }
 
+// Newer versions of OpenBLAS take a buffer for their first worker as they load. Stopping the team,
+// which is still empty, frees it for a caller. Raising the count starts the team again.
+void freeIdleBuffer() {
+  static const auto stopTeam = findFunction<int()>("blas_thread_shutdown_");
+  if (blasKind() != Blas::kPthreadsOpenBlas || !stopTeam || !reclaimBuffersTakenAtLoad()) return;
+  stopTeam();
+  blasThreads = 1;
+}
+
 bool hasBuffers(int callers, int workers) {
+  if (blasThreads == 0) freeIdleBuffer();
   return blasKind() == Blas::kOther || reserveBlasBuffers(callers, workers);
 }
 

@@ -1,6 +1,6 @@
 import { totalmem } from 'node:os';
 import { ResolventError, invalidArgument } from './errors.js';
-import { THREAD_BYTES, initialAddressSpace } from './limits/address-space.js';
+import { THREAD_BYTES, initialAddressSpace, requireAddressSpace } from './limits/address-space.js';
 import { cgroupMemory } from './limits/cgroups.js';
 import { type Limit, tightest } from './limits/limit.js';
 import { parseBytes, schedulerMemory } from './limits/schedulers.js';
@@ -36,7 +36,8 @@ const gigabytes = (bytes: number): string => `${Number((bytes / 2 ** 30).toPreci
 
 /** Refuses work that cannot fit, before anything is allocated. */
 export function requireMemory(bytes: number, what: string, remedy = ''): void {
-  if (bytes < SMALL_BYTES || bytes <= memoryLimit()) return;
+  if (bytes < SMALL_BYTES) return;
+  if (bytes <= memoryLimit()) return requireAddressSpace(bytes, what);
   throw new ResolventError(
     'TOO_LARGE',
     `${what} needs about ${gigabytes(bytes)}, but the memory limit is ${gigabytes(memoryLimit())} (${memorySource()}). ${remedy}`.trim(),

@@ -4,13 +4,14 @@ import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import type { Code } from '../core/codes.js';
 import { ResolventError } from '../core/errors.js';
-import { requireAddressSpace } from '../core/limits/address-space.js';
+import { initialAddressSpace, requireAddressSpace } from '../core/limits/address-space.js';
+import { systemFile } from '../core/limits/limit.js';
 import { packageFile } from '../core/package-files.js';
 import { defaultThreads } from './default-threads.js';
 import type { Kernels } from './kernels.js';
 
 /** The libraries, and the buffer that OpenBLAS maps as it loads and would retry without end. */
-const LOADING_BYTES = (72 + 128) * 2 ** 20;
+const LOADING_BYTES = (48 + 128) * 2 ** 20;
 
 let loaded: { kernels: Kernels; path: string } | undefined;
 
@@ -47,6 +48,9 @@ function open(path: string): Kernels {
   return guard(module.exports) as Kernels;
 }
 
+const isLoadedByAnotherThread = (paths: string[]) =>
+  paths.some((path) => systemFile('/proc/self/maps').includes(path));
+
 function load(): NonNullable<typeof loaded> {
   const candidates = process.env.RESOLVENT_ADDON
     ? [resolve(process.env.RESOLVENT_ADDON)]
@@ -54,7 +58,8 @@ function load(): NonNullable<typeof loaded> {
         packageFile(`${folder}/resolvent.node`, 'ADDON_NOT_LOADED'),
       );
   const threads = defaultThreads().amount;
-  requireAddressSpace(LOADING_BYTES, 'Loading the numerical libraries');
+  if (initialAddressSpace() < Infinity && !isLoadedByAnotherThread(candidates))
+    requireAddressSpace(LOADING_BYTES, 'Loading the numerical libraries');
   const failures: string[] = [];
   for (const path of candidates) {
     try {

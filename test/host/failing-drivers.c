@@ -11,16 +11,16 @@ typedef void Driver(EIGHT(a), EIGHT(b), EIGHT(c));
 
 // The numbers are the positions of the matrix, of the size of the workspace and of the status.
 // Arguments that a routine does not have are passed along unread.
-#define FAILING(name, matrix, lwork, info)                                        \
-  void name(EIGHT(a), EIGHT(b), EIGHT(c)) {                                       \
-    static int calls;                                                             \
-    P all[] = {PASS(a), PASS(b), PASS(c)};                                        \
-    void* addon = dlopen(getenv("ADDON"), RTLD_LAZY | RTLD_NOLOAD);               \
-    ((Driver*)dlsym(addon, #name))(PASS(a), PASS(b), PASS(c));                    \
-    if (*(int*)all[lwork] < 0 || calls++ % 2) return;                             \
-    fputs(#name " ", stderr);                                                     \
-    *(double*)all[matrix] = 1e9;                                                  \
-    *(int*)all[info] = 1;                                                         \
+#define FAILING(name, matrix, lwork, info)                          \
+  void name(EIGHT(a), EIGHT(b), EIGHT(c)) {                         \
+    static int calls;                                               \
+    P all[] = {PASS(a), PASS(b), PASS(c)};                          \
+    void* addon = dlopen(getenv("ADDON"), RTLD_LAZY | RTLD_NOLOAD); \
+    ((Driver*)dlsym(addon, #name))(PASS(a), PASS(b), PASS(c));      \
+    if (*(int*)all[lwork] < 0 || calls++ % 2) return;               \
+    fputs(#name " ", stderr);                                       \
+    *(double*)all[matrix] = 1e9;                                    \
+    *(int*)all[info] = 1;                                           \
   }
 
 FAILING(dsyevd_, 3, 7, 10)

@@ -23,7 +23,7 @@ test('a flipped bit in any member is noticed', () => {
   const clean = readFileSync(path);
   for (let flip = 0; flip < 40; flip++) {
     const damaged = Buffer.from(clean);
-    damaged[Math.floor(random.uniform() * clean.length)] ^= 1 << flip % 8;
+    damaged[Math.floor(random.uniform() * clean.length)] ^= 1 << (flip % 8);
     assert.throws(() => gunzipSync(damaged));
     assertFails(() => read(damaged), 'FILE_FORMAT');
   }

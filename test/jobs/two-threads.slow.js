@@ -4,7 +4,16 @@ import { beforeAll, test } from 'vitest';
 import * as r from 'resolvent';
 import * as later from 'resolvent/async';
 import { inputsOf } from '../native/drivers.js';
-import { assertAllClose, assertClose, assertMatrix, assertSpectrum, laplaceValue, range, sum, tridiagonal } from '../support.js';
+import {
+  assertAllClose,
+  assertClose,
+  assertMatrix,
+  assertSpectrum,
+  laplaceValue,
+  range,
+  sum,
+  tridiagonal,
+} from '../support.js';
 
 const { Matrix, SparseMatrix, add, kron, multiply, scale } = r;
 const same = (a, b) => assertMatrix(a, b, 1e-10);
@@ -83,10 +92,17 @@ const STRUCTURED = {
     const [K, I] = [tridiagonal(n).toDense(), Matrix.identity(n)];
     const { values } = await later.polyeig([K, scale(I, 0.01), I]);
     const parts = lowest(n, n).map((value) => Math.sqrt(value - 0.005 ** 2));
-    assertSpectrum(values, parts.flatMap((im) => [im, -im].map((im) => ({ re: -0.005, im }))), 1e-9);
+    assertSpectrum(
+      values,
+      parts.flatMap((im) => [im, -im].map((im) => ({ re: -0.005, im }))),
+      1e-9,
+    );
   },
   async nonlinearEig() {
-    const terms = [{ matrix: L, f: '1' }, { matrix: Matrix.identity(400), f: '1 - exp(lambda)' }];
+    const terms = [
+      { matrix: L, f: '1' },
+      { matrix: Matrix.identity(400), f: '1 - exp(lambda)' },
+    ];
     const { values } = await later.nonlinearEig({ terms }, { region: { center: 0, radius: 7e-4 } });
     assertSpectrum(values, lowest(3, 400).map(Math.log1p), 1e-10);
   },

@@ -19,14 +19,28 @@ export function freeAddressSpace(): number {
   return Math.min(free('address space', 'VmSize'), free('data size', 'VmData'));
 }
 
-/** For work that would hang or abort the process if it ran out. */
+/** V8 aborts the process if its heap cannot grow, so this much is always left to it. */
+const HEAP_BYTES = 64 * MB;
+
+/** V8 collects its garbage before it gives up on an allocation. This one is past the limit. */
+function collectGarbage(): void {
+  try {
+    new ArrayBuffer(2 * initialAddressSpace() + 2 ** 32);
+  } catch {
+    // That is the expected end.
+  }
+}
+
+/** Refuses what does not fit beside all that the process holds now. */
 export function requireAddressSpace(bytes: number, what: string): void {
-  initialAddressSpace();
-  const free = freeAddressSpace();
-  if (bytes <= free) return;
+  const fits = () => bytes + HEAP_BYTES <= freeAddressSpace();
+  if (initialAddressSpace() === Infinity || fits()) return;
+  collectGarbage();
+  if (fits()) return;
+  const left = Math.max(0, freeAddressSpace() - HEAP_BYTES);
   throw new ResolventError(
     'TOO_LARGE',
-    `${what} needs ${Math.ceil(bytes / MB)} MB of address space, but the limit of ulimit -v or -d leaves ${Math.floor(free / MB)} MB.`,
+    `${what} needs ${Math.ceil(bytes / MB)} MB of address space, but the limit of ulimit -v or -d leaves ${Math.floor(left / MB)} MB.`,
   );
 }
 

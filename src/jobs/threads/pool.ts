@@ -19,8 +19,10 @@ const GRACE_MS = 500;
 const SIMULATOR_GRACE_MS = 10_000;
 /** An idle thread is ended after this long, which returns its memory. */
 const IDLE_MS = 30_000;
-/** V8 aborts the process if a new thread has no room for its code, its heap and its stack. */
-const WORKER_BYTES = 192 * 2 ** 20 + THREAD_BYTES;
+/** Ample for the solvers' compiled code. Node's default reserves 512 MB for each thread. */
+const CODE_RANGE_MB = 64;
+/** V8 aborts the process if a new thread has no room for its code, its stack and an arena. */
+const WORKER_BYTES = (2 * CODE_RANGE_MB + 64) * 2 ** 20 + THREAD_BYTES;
 
 export interface Call {
   solver: string;
@@ -51,6 +53,7 @@ class Thread {
   // Flags such as --input-type would stop a thread from starting.
   readonly #worker = new Worker(packageFile('dist/worker.js', 'WORKER_FAILED'), {
     execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
+    resourceLimits: { codeRangeSizeMb: CODE_RANGE_MB },
   });
 
   constructor() {

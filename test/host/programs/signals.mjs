@@ -29,6 +29,6 @@ for (const factor of [cholesky, lu])
 const lowest = await later.eigsh(A, { k: 1, sigma: 0 });
 assert.ok(Math.abs(lowest.values[0] - 3 * line[0]) < 1e-12);
 // The handler is still the program's own, and not one that lasts for one signal.
-for (const goal = received + 3; received < goal; ) await once(process, 'SIGTERM');
+for (const goal = received + 3; received < goal;) await once(process, 'SIGTERM');
 sender.kill('SIGKILL');
 await once(sender, 'exit');
