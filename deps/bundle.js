@@ -10,6 +10,7 @@ import {
   copyFileSync,
   existsSync,
   mkdirSync,
+  readFileSync,
   realpathSync,
   rmSync,
   writeFileSync,
@@ -34,6 +35,14 @@ function copyTo(target, source) {
   rmSync(target, { force: true });
   copyFileSync(source, target);
   chmodSync(target, 0o644);
+}
+
+/** conda writes the folder of its environment into some libraries, as FFTW's compiler flags. */
+function blankOut(file, text) {
+  const bytes = readFileSync(file);
+  if (!bytes.includes(text)) return;
+  for (let at; (at = bytes.indexOf(text)) >= 0;) bytes.fill('/', at, at + Buffer.byteLength(text));
+  writeFileSync(file, bytes);
 }
 
 function copyNotices(packages, destination) {
@@ -65,6 +74,7 @@ export function bundleAddon(addon, destination, { folders, bundle }, stamp) {
       patchelf('--replace-needed', needed, reference, target);
     }
     patchelf('--force-rpath', '--set-rpath', libraryFolder, target);
+    blankOut(target, dirname(bundle.tools));
   }
 
   /** The new name of a library, unless it is one of the system's. */

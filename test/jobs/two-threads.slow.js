@@ -40,7 +40,7 @@ function denseCalls(field) {
     },
     async leastSquares() {
       const [M, X] = [draw(1500, 450), draw(450, 2)];
-      same((await later.leastSquares(M, multiply(M, X))).solution, X);
+      same((await later.leastSquares(M, multiply(M, X))).x, X);
     },
     async qr() {
       const { Q, R } = await later.qr(large.A);
@@ -71,8 +71,9 @@ function denseCalls(field) {
 
 const L = tridiagonal(400).toDense();
 const STRUCTURED = {
-  async determinant() {
-    assertClose(await later.determinant(L), 401, 1e-10);
+  async condition() {
+    // The inverse has the entries i·(n + 1 − j) / (n + 1), and the largest column sum 200·201 / 2.
+    assertClose(await later.condition(L), 4 * 20100, 1e-8);
   },
   async denseShift() {
     const { values } = await later.eigs(L, { k: 3, sigma: { re: 0, im: 1e-5 } });
