@@ -27,7 +27,8 @@ target_include_directories(resolvent PRIVATE src-native)
 target_include_directories(resolvent SYSTEM PRIVATE ${CMAKE_JS_INC} ${addon_api})
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  target_link_options(resolvent PRIVATE -Wl,--disable-new-dtags -Wl,-z,nodelete -Wl,--no-as-needed)
+  target_link_options(resolvent PRIVATE -Wl,--disable-new-dtags -Wl,-z,nodelete -Wl,-z,initfirst
+                                        -Wl,--no-as-needed)
 endif()
 
 # BLAS comes first, so that ARPACK and SuiteSparse bind to it too.

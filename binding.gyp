@@ -25,8 +25,9 @@
           "OS=='linux'",
           {
             # An old-style run path also serves the libraries' own dependencies. The addon stays
-            # loaded when a worker exits, because OpenBLAS's threads outlive it.
-            "ldflags": ["-Wl,--disable-new-dtags", "-Wl,-z,nodelete"]
+            # loaded when a worker exits, because OpenBLAS's threads outlive it. Its
+            # constructors run before the libraries'; see host/libc_overrides.cpp.
+            "ldflags": ["-Wl,--disable-new-dtags", "-Wl,-z,nodelete", "-Wl,-z,initfirst"]
           }
         ]
       ],

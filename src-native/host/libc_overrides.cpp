@@ -13,6 +13,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cerrno>
 
 #include "host/address_space.h"
@@ -88,6 +89,22 @@ void* resolventMap(void* address, size_t bytes, int protection, int flags, int f
 RESOLVENT_OVERRIDE char* getenv(const char* name) noexcept {
   static char one[] = "1";
   return strcmp(name, "OPENBLAS_NUM_THREADS") == 0 ? one : RESOLVENT_HOST(getenv)(name);
+}
+
+// Node holds the real `environ`, and the C library's own, which would be found first, stays null.
+// OpenMP runtimes read it as they load. The link flag -z initfirst fills this one before they do.
+extern "C" {
+__attribute__((visibility("default"))) char** environ;
+}
+
+__attribute__((constructor)) static void copyEnvironment(int, char**, char** variables) {
+  // Without RTLD_DEEPBIND, this is the host's.
+  if (environ) return;
+  char** end = variables;
+  while (end && *end) ++end;
+  // The host's own list moves when a variable is added.
+  environ = new char*[end - variables + 1]();
+  std::copy(variables, end, environ);
 }
 
 // The default size of a stack follows `ulimit -s`, which may be tiny or many gigabytes.

@@ -88,9 +88,17 @@ bool canStartThread() {
   return startThread(&thread, &nothing) && pthread_join(thread, nullptr) == 0;
 }
 
+// The threads that an OpenMP runtime can be relied on to give.
+int openMpCapacity() {
+  static const auto processors = findFunction<int()>("omp_get_num_procs");
+  static const auto limit = findFunction<int()>("omp_get_thread_limit");
+  return processors && limit ? std::min(processors(), limit()) : 1;
+}
+
 // OpenBLAS does not notice that a thread has failed to start, and waits for it. So its threads are
 // added one by one, while the system has them to give. Returns how many BLAS may use.
 int growBlasTeam(int wanted) {
+  if (blasKind() == Blas::kOpenMpOpenBlas) wanted = std::min(wanted, openMpCapacity());
   while (blasWorkers + 1 < wanted && canStartThread() &&
          hasBuffers(holders + helpers, blasWorkers + 1)) {
     setBlasThreads(++blasWorkers + 1);

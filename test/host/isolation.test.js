@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import { test } from 'vitest';
 import { info } from 'resolvent';
 import { ROOT, runNode, temporaryFolder } from '../support.js';
-import { ON_LINUX, inline, sharedLibrary, succeeds } from './support.js';
+import { ON_LINUX, UNLESS_OPENMP, inline, sharedLibrary, succeeds } from './support.js';
 
 const program = (name) => join(ROOT, `test/host/programs/${name}.mjs`);
 const ADDON_FOLDER = dirname(info().addon);
@@ -51,7 +51,7 @@ test('another BLAS in the process is never called', IF_BUNDLED, () => {
   assert.equal(printed, `${'300.000000 '.repeat(4)}INVALID_ARGUMENT`);
 });
 
-test('BLAS starts no more threads than the budget', ON_LINUX, () => {
+test('BLAS starts no more threads than the budget', UNLESS_OPENMP, () => {
   const code = `
     const { readdirSync } = await import('node:fs');
     const threads = () => readdirSync('/proc/self/task').length;

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'vitest';
 import { cgroupCpus, cgroupMemory } from '#internal';
-import { ON_LINUX, inline, succeeds, underLimit } from './support.js';
+import { ON_LINUX, UNLESS_OPENMP, inline, succeeds, underLimit } from './support.js';
 
 const MB = 2 ** 20;
 const REPORT = inline(`
@@ -89,7 +89,7 @@ test('an address-space limit sets the limits of memory and threads', ON_LINUX, (
   assert.equal(found.threads, 1);
 });
 
-test('too little address space is TOO_LARGE, and enough is an answer', ON_LINUX, () => {
+test('too little address space is TOO_LARGE, and enough is an answer', UNLESS_OPENMP, () => {
   const code = `
     const ones = () => r.Matrix.fromFunction(400, 400, () => 1);
     for (const { eigh } of [r, later]) {

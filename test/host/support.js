@@ -1,9 +1,13 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
+import { info } from 'resolvent';
 import { ROOT, runNode, temporaryFolder } from '../support.js';
 
 export const ON_LINUX = { skip: process.platform !== 'linux' };
+
+/** An OpenMP runtime, and not the addon, starts the threads of such a BLAS and maps their buffers. */
+export const UNLESS_OPENMP = { skip: ON_LINUX.skip || info().libraries.blas.includes('OPENMP') };
 
 /** Compiles a C file under test/ into a shared library, and returns its path. */
 export function sharedLibrary(source, ...flags) {
