@@ -16,7 +16,7 @@ const project = (name, ending) => ({
 
 export default defineConfig({
   test: {
-    projects: [project('quick', 'test'), project('slow', 'slow')],
+    projects: [project('quick', 'test'), project('slow', 'slow'), project('slurm', 'slurm')],
     globalSetup: 'test/setup.js',
     maxWorkers: availableParallelism(),
     slowTestThreshold: 5000,

@@ -88,4 +88,4 @@ slurmd -D >"$site/slurmd.log" 2>&1 &
 daemons+=($!)
 await is_idle
 
-node --test-reporter=spec scripts/check-slurm.js
+npx vitest run --project slurm

@@ -2,7 +2,9 @@
 #include <fftw3.h>
 #include <umfpack.h>
 
+#include <chrono>
 #include <cstdlib>
+#include <thread>
 
 #include "binding/bind.h"
 #include "kernels/fortran.h"
@@ -26,12 +28,17 @@ static std::string libraryVersion(std::string name) {
   return dotted(version[0], version[1], version[2]);
 }
 
-// Ends the process without waiting for its other threads.
-static void exitNow(int status) { std::_Exit(status); }
+// Ends the process if it is still there by then, whatever its threads are doing.
+static void exitAfter(int milliseconds, int status) {
+  std::thread([=] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(milliseconds));
+    std::_Exit(status);
+  }).detach();
+}
 
 }  // namespace resolvent
 
 RESOLVENT_EXPORT(libraryVersion);
 RESOLVENT_EXPORT(threadBudget);
 RESOLVENT_EXPORT(setThreadBudget);
-RESOLVENT_EXPORT(exitNow);
+RESOLVENT_EXPORT(exitAfter);

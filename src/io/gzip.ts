@@ -16,7 +16,7 @@ export function* gunzipped(
   chunks: Iterable<Buffer>,
   damaged: () => Error,
 ): Generator<Buffer> {
-  // Loaded here, since it would add a fifth to the time of importing the package.
+  // Loaded here, so that importing the package stays quick.
   const zlib = createRequire(import.meta.url)('pako') as typeof import('pako');
   const stream = new zlib.ZStream();
   zlib.zlibInflateInit2(stream, GZIP_WINDOW);

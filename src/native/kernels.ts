@@ -119,7 +119,7 @@ export interface Kernels {
   release(handle: Handle): void;
   threadBudget(): number;
   setThreadBudget(count: number): void;
-  exitNow(status: number): never;
+  exitAfter(milliseconds: number, status: number): void;
   libraryVersion(name: 'blas' | 'kernel' | 'lapack' | 'umfpack' | 'cholmod' | 'fftw'): string;
 
   solveEachDense(matrices: Matrix, b: Matrix, solutions: Matrix): void;

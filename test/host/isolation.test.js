@@ -66,20 +66,28 @@ test('BLAS starts no more threads than the budget', UNLESS_OPENMP, () => {
 });
 
 test.each([
-  ['by process.exit', 'process.exit(3);'],
-  ['by itself', 'process.exitCode = 3;'],
-])('after a cancellation the process ends %s, without waiting for LAPACK', (_, ending) => {
-  // This QZ would run for many times as long as the process is allowed.
-  const code = `
+  ['by process.exit', 'process.exit(3);', 3, /^$/],
+  ['by itself', 'process.exitCode = 3;', 3, /^$/],
+  ['by an error', 'throw new Error("Not " + "caught");', 1, /Not caught/],
+])(
+  'after a cancellation the process ends %s, without waiting for LAPACK',
+  (_, ending, expected, complaint) => {
+    // This QZ would run for many times as long as the process is allowed.
+    const code = `
     const { Random } = await import('#internal');
     const [A, B] = [1, 2].map((seed) => new Random(seed).matrix(3000, 3000, 'complex'));
     const call = later.qz(A, B, { signal: AbortSignal.timeout(2000) });
     process.on('exit', (status) => console.log('exit', status));
     await call.catch(({ code }) => console.log(code));
     ${ending}`;
-  const { status, stdout } = runNode(inline(code), { timeout: 60_000, killSignal: 'SIGKILL' });
-  assert.deepEqual([status, stdout], [3, 'ABORTED\nexit 3\n']);
-});
+    const { status, stdout, stderr } = runNode(inline(code), {
+      timeout: 60_000,
+      killSignal: 'SIGKILL',
+    });
+    assert.deepEqual([status, stdout], [expected, `ABORTED\nexit ${expected}\n`]);
+    assert.match(stderr, complaint);
+  },
+);
 
 test.each(['esm', 'cjs'])('a bundle in %s format says to keep the package out', async (format) => {
   const outfile = join(temporaryFolder(), format === 'esm' ? 'out.mjs' : 'out.cjs');

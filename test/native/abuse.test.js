@@ -49,7 +49,7 @@ test('every kernel survives arguments of any kind and size', () => {
   const { real, complex, ...others } = native();
   const kernels = [real, complex, others]
     .flatMap(Object.entries)
-    .filter(([name]) => name !== 'setThreadBudget' && name !== 'exitNow');
+    .filter(([name]) => name !== 'setThreadBudget' && name !== 'exitAfter');
   const pool = fc.sample(argument, { ...SEEDED, numRuns: 300 });
   const choices = fc.sample(fc.nat(pool.length - 1), { ...SEEDED, numRuns: 400 });
   for (const [, kernel] of kernels) {

@@ -2,19 +2,28 @@
 import { isMainThread } from 'node:worker_threads';
 import { native } from '../../native/addon.js';
 
-function exitLast(status: number): void {
-  // The program's later listeners would otherwise never run.
-  const listeners = process.listeners('exit');
-  for (const listener of listeners.slice(listeners.indexOf(exitLast) + 1))
-    listener.call(process, status);
-  native().exitNow(Number(process.exitCode ?? status));
+/** For what follows the 'exit' listeners, such as printing an uncaught error. */
+const EXIT_GRACE_MS = 500;
+
+function setDeadline(status: number): void {
+  // A later listener may be saving work, and must not be cut short.
+  if (process.listeners('exit').at(-1) !== setDeadline) return;
+  native().exitAfter(EXIT_GRACE_MS, Number(process.exitCode ?? status));
 }
 
 let isListening = false;
 
-/** While this is on, the process ends as soon as its 'exit' listeners have run. */
+function stayLast(event: string | symbol, listener: unknown): void {
+  if (event !== 'exit' || listener === setDeadline) return;
+  queueMicrotask(() => {
+    if (isListening) process.off('exit', setDeadline).on('exit', setDeadline);
+  });
+}
+
+/** While this is on, the process ends soon after its 'exit' listeners have run. */
 export function exitWithoutWaiting(isOn: boolean): void {
   if (!isMainThread || isOn === isListening) return;
   isListening = isOn;
-  process[isOn ? 'on' : 'off']('exit', exitLast);
+  if (isOn) process.on('exit', setDeadline).on('newListener', stayLast);
+  else process.off('exit', setDeadline).off('newListener', stayLast);
 }

@@ -1,11 +1,11 @@
-// Runs under the Slurm that check-slurm.sh starts, which allows arrays of four.
+// Runs under the Slurm that scripts/check-slurm.sh starts, which allows arrays of four.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
-import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { STRING, workspace } from '../test/jobs/support.js';
-import { assertAllClose, range } from '../test/support.js';
+import { test } from 'vitest';
+import { STRING, workspace } from './support.js';
+import { assertAllClose, range } from '../support.js';
 
 assert.ok(process.env.SLURM_CONF, 'Run this through "npm run test:slurm".');
 const { path, write, cli, json } = workspace();
