@@ -11,19 +11,10 @@ function setDeadline(status: number): void {
   native().exitAfter(EXIT_GRACE_MS, Number(process.exitCode ?? status));
 }
 
-let isListening = false;
-
-function stayLast(event: string | symbol, listener: unknown): void {
-  if (event !== 'exit' || listener === setDeadline) return;
-  queueMicrotask(() => {
-    if (isListening) process.off('exit', setDeadline).on('exit', setDeadline);
-  });
-}
-
 /** While this is on, the process ends soon after its 'exit' listeners have run. */
 export function exitWithoutWaiting(isOn: boolean): void {
-  if (!isMainThread || isOn === isListening) return;
-  isListening = isOn;
-  if (isOn) process.on('exit', setDeadline).on('newListener', stayLast);
-  else process.off('exit', setDeadline).off('newListener', stayLast);
+  if (!isMainThread) return;
+  // Each call moves the listener behind those that the program has added since.
+  process.off('exit', setDeadline);
+  if (isOn) process.on('exit', setDeadline);
 }
