@@ -1,5 +1,5 @@
 // Compiled as ESM and as CommonJS, in a project that has installed the tarball. It is never run.
-import { type Matrix, continueEquilibrium, eig, eigh, lu } from 'resolvent';
+import { type Matrix, continueEquilibrium, eig, eigh } from 'resolvent';
 import * as later from 'resolvent/async';
 import { criticalReynolds } from 'resolvent/models';
 import { plotSpectrum } from 'resolvent/plot';
@@ -16,7 +16,6 @@ export async function use(system: Parameters<typeof continueEquilibrium>[0]): Pr
     continueEquilibrium(system, options),
     plotSpectrum(eig(vectors, { region }), { region }),
     eigh(vectors, subset),
-    lu(vectors)[Symbol.dispose],
     criticalReynolds,
   ];
 }
