@@ -10,6 +10,8 @@ if [ -d build/Release/lib ]; then
   # The local prefix stands in for a site's own libraries.
   prefix="$PWD/deps/prefix/usr"
   options+=("--CDCMAKE_PREFIX_PATH=$prefix" "--CDCMAKE_LIBRARY_PATH=$(echo "$prefix"/lib/*/openblas-pthread)")
+  # CMake's trial link of OpenBLAS needs the Fortran runtime, which the system may lack.
+  options+=("--CDCMAKE_EXE_LINKER_FLAGS=-Wl,-rpath-link,$(echo "$prefix"/lib/*-linux-gnu)")
 fi
 npx cmake-js compile --out build-cmake --parallel 2 --log-level warn "${options[@]}"
 npm run --silent build:js
