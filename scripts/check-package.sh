@@ -58,15 +58,18 @@ require_at_most() {
   local needed
   needed=$(newest "${1%_*}")
   if [ "$(printf '%s\n' "$needed" "$1" | sort -V | tail -1)" != "$1" ]; then
-    echo "The prebuild needs $needed, but CentOS 7 has $1." >&2
+    echo "The prebuild needs $needed, but the docs promise $1." >&2
     exit 1
   fi
 }
 
 check_prebuild() {
   node "$root/scripts/check-prebuild.js" "$prebuild"
+  test -f "$prebuild/licenses/GPL-2.txt"
   grep -F "needs $(newest GLIBC)" "$work/pack.log"
+  require_at_most GLIBC_2.34
   if ! command -v micromamba >/dev/null || [ "$(uname -m)" != x86_64 ]; then return; fi
+  # What CentOS 7 has.
   for version in GLIBC_2.17 GLIBCXX_3.4.19 CXXABI_1.3.7 GCC_4.8.0; do require_at_most $version; done
   # CentOS 7's own dynamic linker finds every library and every version.
   local portable="$root/deps/prefix-portable"
