@@ -12,7 +12,7 @@
 namespace resolvent {
 namespace {
 
-// OpenBLAS's BUFFER_SIZE on x64, which no ARM build exceeds.
+// OpenBLAS's BUFFER_SIZE on x64.
 constexpr size_t kBlasBufferBytes = size_t{128} << 20;
 // Its smallest builds use 16 MB, and no other library that we link maps memory itself.
 constexpr size_t kLeastBlasBufferBytes = size_t{16} << 20;
@@ -21,7 +21,6 @@ constexpr size_t kCushionBytes = size_t{8} << 20;
 // V8's young generation, and some growth of the old one.
 constexpr size_t kHeapBytes = size_t{64} << 20;
 
-// OpenBLAS asks for a buffer before our constructors run, so nothing here may need one.
 std::mutex mutex;
 // Each spare buffer starts with the address of the next.
 void* spareBuffers = nullptr;
@@ -29,9 +28,10 @@ int buffers = 0, buffersTakenAtLoad = 0;
 bool hasReserved = false;
 std::atomic<void*> cushion{nullptr};
 
-void* map(size_t bytes, int flags) {
-  void* pages =
-      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
+// MAP_NORESERVE also tells these mappings from OpenBLAS's own; see libc_overrides.cpp.
+void* map(size_t bytes) {
+  void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   return pages == MAP_FAILED ? nullptr : pages;
 }
 
@@ -46,14 +46,14 @@ bool isLimited(int resource) {
 }  // namespace
 
 void* mapOrThrow(size_t bytes) {
-  void* pages = map(bytes, MAP_NORESERVE);
+  void* pages = map(bytes);
   if (!pages) throw std::bad_alloc();
   return pages;
 }
 
 bool leavesRoomForHeap(size_t bytes) {
   if (isSmall(bytes) || !(isLimited(RLIMIT_AS) || isLimited(RLIMIT_DATA))) return true;
-  void* pages = map(bytes + kHeapBytes, MAP_NORESERVE);
+  void* pages = map(bytes + kHeapBytes);
   return pages && munmap(pages, bytes + kHeapBytes) == 0;
 }
 
@@ -61,8 +61,7 @@ bool reserveBlasBuffers(int callers, int workers) {
   std::lock_guard lock(mutex);
   hasReserved = true;
   for (; buffers < callers + std::max(workers, buffersTakenAtLoad); ++buffers) {
-    void* buffer =
-        leavesRoomForHeap(kBlasBufferBytes) ? map(kBlasBufferBytes, MAP_NORESERVE) : nullptr;
+    void* buffer = leavesRoomForHeap(kBlasBufferBytes) ? map(kBlasBufferBytes) : nullptr;
     if (!buffer) return false;
     *static_cast<void**>(buffer) = spareBuffers;
     spareBuffers = buffer;

@@ -1,6 +1,6 @@
 // What the numerical libraries get in place of the C library's process-wide services. The addon is
 // loaded with RTLD_DEEPBIND, so these are seen by it and by the libraries that it loads, and by
-// nothing else in the process. The libraries call some of them before our constructors have run.
+// nothing else in the process.
 #include <stdlib.h>
 
 // The address sanitizer forbids RTLD_DEEPBIND.

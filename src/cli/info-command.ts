@@ -3,13 +3,23 @@ import { info } from '../native/info.js';
 import { printJson } from './output.js';
 
 function printInfo(): void {
-  const { version, node, addon, threads, threadSource, blasKernel, libraries, ...memory } = info();
+  const {
+    version,
+    node,
+    addon,
+    threads,
+    threadSource,
+    memoryLimit,
+    memorySource,
+    blasKernel,
+    libraries,
+  } = info();
   const lines = {
     resolvent: version,
     node,
     addon,
     threads: `${threads} (${threadSource})`,
-    memory: `${(memory.memoryLimit / 2 ** 30).toFixed(1)} GB (${memory.memorySource})`,
+    memory: `${(memoryLimit / 2 ** 30).toFixed(1)} GB (${memorySource})`,
     'blas kernel': blasKernel,
     ...libraries,
   };

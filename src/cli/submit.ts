@@ -39,7 +39,6 @@ export async function submit(name: string, flags: SubmitFlags): Promise<void> {
   const resources = { ...jobFile.resources, ...readResources(chosen, 'submit') };
   const store = Store.for(out, job);
   await checkJob(jobFile);
-  // This code is bundled into dist/.
   const cli = packageFile('dist/cli.js', 'FILE_ACCESS');
   const command = [process.execPath, cli, 'run', file, '--out', out];
   if (job.split) command.push('--split', job.split.join('x'));
